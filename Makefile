@@ -1,0 +1,70 @@
+# Every target sets up what it needs. PYTHON must be 3.11 or later.
+PYTHON ?= python3
+VENV := .venv
+export PATH := $(CURDIR)/$(VENV)/bin:$(PATH)
+BIN := $(VENV)/bin
+READY := $(VENV)/.ready
+
+EXPERIMENTS := orbit orbit-transforms orbit-resolution orbit-timing orbit-best \
+	graphs graphs-sweep graphs-best graphs-noise immune-cells immune-sweep immune-raw immune-best \
+	comparison auto-alpha
+
+.PHONY: demo setup lab export refresh lint test test-browser docs bench bench-scale results pins
+
+demo: $(READY)
+	$(BIN)/qupid reproduce orbit
+
+setup: $(READY)
+
+$(READY): settings.ini constraints.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Qupid needs Python 3.11 or later: set PYTHON.")'
+	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[dev]'
+	touch $@
+
+lab: $(READY)
+	$(BIN)/jupyter lab nbs/index.ipynb
+
+export: $(READY)
+	$(BIN)/ruff format --quiet
+	$(BIN)/nbdev-export
+
+# Run notebooks (all, or those in NB) and save them with clean outputs.
+refresh: export
+	$(BIN)/python tools/refresh.py $(NB)
+
+lint: $(READY)
+	$(BIN)/python tools/check_export.py
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check --quiet
+	$(BIN)/mypy
+
+test test-browser: export QUPID_OFFLINE = 1
+test test-browser: export QUPID_PROGRESS = 0
+
+test: lint
+	OMP_NUM_THREADS=1 $(BIN)/nbdev-test
+	$(BIN)/pytest --quiet
+
+test-browser: docs node_modules/katex
+	$(BIN)/pytest --quiet tests/browser
+
+# The site loads KaTeX from a CDN; the browser test serves this copy in its place.
+node_modules/katex:
+	npm install --no-save --no-package-lock --no-audit --no-fund --prefix . katex@0.16.11
+
+docs: $(READY)
+	$(BIN)/python tools/build_docs.py
+
+# Benchmarks want a quiet machine. SAVE=--save writes their tables into results/.
+bench: $(READY)
+	$(BIN)/python -m benchmarks.vectorize $(SAVE)
+
+bench-scale: $(READY)
+	for name in clouds batches graphs sliders; do $(BIN)/python -m benchmarks.$$name $(SAVE) || exit; done
+
+results: $(READY)
+	for name in $(EXPERIMENTS); do $(BIN)/qupid reproduce $$name --output results || exit; done
+
+pins: $(READY)
+	$(BIN)/python -m pip freeze --exclude-editable > constraints.txt

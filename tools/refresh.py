@@ -1,0 +1,38 @@
+"""Run notebooks and save them clean: still pictures in place of live widgets."""
+
+import base64
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import nbformat
+from nbclient import NotebookClient
+
+ROOT = Path(__file__).resolve().parents[1]
+WIDGET = "application/vnd.jupyter.widget-view+json"
+
+
+def refresh(path: Path) -> None:
+    notebook = nbformat.read(path, as_version=4)
+    resources = {"metadata": {"path": path.parent}}
+    NotebookClient(notebook, resources=resources, store_widget_state=False, record_timing=False).execute()
+    for cell in notebook.cells:
+        for output in cell.get("outputs", []):
+            data = output.get("data", {})
+            data.pop(WIDGET, None)
+            if output.get("name") == "stderr":
+                sys.exit(f"{path} prints a warning:\n{output.text}")
+            if "image/png" in data and "explore_pipeline(loops)" in cell.source:
+                # The README shows this figure too.
+                (ROOT / "nbs/pipeline.png").write_bytes(base64.b64decode(data["image/png"]))
+    nbformat.write(notebook, path)
+    subprocess.run([Path(sys.executable).with_name("nbdev-clean"), "--fname", path], check=True)
+
+
+if __name__ == "__main__":
+    os.environ["QUPID_PROGRESS"] = "0"
+    everything = (p for p in ROOT.glob("nbs/**/*.ipynb") if ".ipynb_checkpoints" not in p.parts)
+    for path in list(map(Path, sys.argv[1:])) or sorted(everything):
+        print(path.name, flush=True)
+        refresh(path)
