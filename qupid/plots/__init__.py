@@ -1,0 +1,28 @@
+"""Figures of clouds, graphs, diagrams, measures and results. Needs `qupid-tda[plots]`."""
+
+from ._data import plot_cloud, plot_diagram, plot_filtration, plot_heat, plot_orbits
+from ._measures import (
+    plot_bands,
+    plot_grid,
+    plot_importance_map,
+    plot_importances,
+    plot_measure,
+    plot_pipeline,
+)
+from ._results import plot_resolution, plot_tsne
+
+__all__ = [
+    "plot_bands",
+    "plot_cloud",
+    "plot_diagram",
+    "plot_filtration",
+    "plot_grid",
+    "plot_heat",
+    "plot_importance_map",
+    "plot_importances",
+    "plot_measure",
+    "plot_orbits",
+    "plot_pipeline",
+    "plot_resolution",
+    "plot_tsne",
+]
