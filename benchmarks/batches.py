@@ -1,0 +1,44 @@
+"""100,000 orbits from generation to a float32 file, beside ORBIT5K done in one piece."""
+
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+
+from benchmarks.report import Report, best_time, time_and_memory
+from qupid import AlphaPersistence, Qupid
+from qupid.datasets import make_orbits
+from qupid.io import write_features
+
+
+def diagrams(n_per_class: int, seed: int) -> list[Any]:
+    return AlphaPersistence(n_jobs=-1).transform(make_orbits(n_per_class, random_state=seed)[0])
+
+
+def in_one_piece(path: Path) -> None:
+    write_features(path, Qupid(dtype=np.float32).fit_transform(diagrams(1000, 0)))
+
+
+def in_batches(path: Path) -> None:
+    vectorizer = Qupid(dtype=np.float32).fit(diagrams(200, 0))
+    write_features(path, (vectorizer.transform(diagrams(400, seed)) for seed in range(1, 51)))
+
+
+def main() -> None:
+    report = Report("batches")
+    with TemporaryDirectory() as folder:
+        path = Path(folder, "features.npy")
+        small = best_time(lambda: in_one_piece(path)) / 5000
+        seconds, gigabytes = time_and_memory(lambda: in_batches(path))
+        rows = len(np.load(path, mmap_mode="r"))
+        report.add("orbits written", rows, least=100_000)
+        report.add("file size, GB", path.stat().st_size / 1e9)
+    report.add("seconds", seconds)
+    report.add("time per orbit / time per orbit on ORBIT5K", seconds / rows / small, most=1.2)
+    report.add("peak resident memory, GB", gigabytes, most=2)
+    report.finish()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,38 @@
+"""How long each explorer takes to answer a slider, up to the finished PNG."""
+
+from functools import partial
+from pathlib import Path
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+
+from benchmarks.report import Report, best_time
+from qupid import AlphaPersistence, Qupid, widgets
+from qupid.datasets import make_orbits
+
+
+def main() -> None:
+    report = Report("sliders")
+    clouds, labels = make_orbits(10, random_state=0)
+    diagrams = AlphaPersistence().transform(clouds)
+    vectorizer = Qupid().fit(diagrams)
+    features = vectorizer.transform(diagrams)
+    scores = pd.read_csv(Path(__file__).parents[1] / "results" / "orbit-resolution.csv")
+    moves = {
+        "filtration": (widgets.explore_filtration(), "radius", [0.1, 0.5]),
+        "orbits": (widgets.explore_orbits(), "example", [1, 2]),
+        "pipeline": (widgets.explore_pipeline(), "resolution", [24, 40]),
+        "heat": (widgets.explore_heat(nx.karate_club_graph()), "time", [0.3, 3]),
+        "resolution": (widgets.explore_resolution(scores), "resolution", [4, 8]),
+        "importances": (widgets.explore_importances(vectorizer, features.std(0), diagrams), "sample", [1, 2]),
+        "tsne": (widgets.explore_tsne(features, labels), "perplexity", [5, 15]),
+    }
+    for name, (explorer, control, values) in moves.items():
+        times = [best_time(partial(setattr, explorer.controls[control], "value", v)) for v in values * 4]
+        report.add(f"explore_{name}, median seconds", float(np.median(times)), most=0.25)
+    report.finish()
+
+
+if __name__ == "__main__":
+    main()

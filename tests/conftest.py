@@ -1,0 +1,39 @@
+import os
+from pathlib import Path
+
+import pytest
+
+os.environ["QUPID_OFFLINE"] = "1"
+os.environ["QUPID_PROGRESS"] = "0"
+os.environ["MPLBACKEND"] = "Agg"
+
+
+@pytest.fixture(autouse=True)
+def cache(tmp_path_factory, monkeypatch):
+    """No test reads or writes the user's cache."""
+    folder = tmp_path_factory.mktemp("cache")
+    monkeypatch.setenv("QUPID_CACHE", str(folder))
+    return folder
+
+
+@pytest.fixture
+def real_data():
+    """Find a file in QUPID_DATA, or skip the test."""
+
+    def find(name):
+        folder = os.environ.get("QUPID_DATA")
+        if not folder or not Path(folder, name).exists():
+            pytest.skip(f"needs {name} in the folder that QUPID_DATA names")
+        return Path(folder, name)
+
+    return find
+
+
+@pytest.fixture(scope="session")
+def orbits():
+    """Diagrams and labels of 60 short orbits."""
+    from qupid import AlphaPersistence
+    from qupid.datasets import make_orbits
+
+    clouds, labels = make_orbits(12, 400, random_state=0)
+    return AlphaPersistence().transform(clouds), labels
