@@ -15,10 +15,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+
 from ._checks import Floats, Indices
 
-# %% ../nbs/internals/blocks.ipynb #d047d2dc
-BLOCK_POINTS = 24_000
+# %% ../nbs/internals/blocks.ipynb #1d01a32f
+BLOCK_POINTS = 32_000
 ChannelName = int | str
 
 
@@ -31,7 +32,7 @@ class Block(NamedTuple):
     essential: Indices  # the points with an infinite coordinate
     weights: Floats | None
 
-# %% ../nbs/internals/blocks.ipynb #7d9a0eb9
+# %% ../nbs/internals/blocks.ipynb #f27fda9b
 @dataclass
 class Channel:
     """The diagrams that all samples have under one name."""
@@ -84,15 +85,14 @@ class Channel:
         if coordinates == "raw":
             essential = (~(np.isfinite(x) & np.isfinite(y))).nonzero()[0]
         else:
-            with np.errstate(invalid="ignore", over="ignore"):
-                y = y - x
+            y = y - x
             np.abs(y, out=y)
             essential = (~np.isfinite(y)).nonzero()[0]
         if len(essential):
-            size = np.abs(points[essential])
-            size = np.maximum(size[:, 0], size[:, 1])  # infinite, unless it is NaN or overflowed
-            if not size.min() == np.inf:
-                bad = essential[(size != np.inf).argmax()]
+            size = np.abs(points.take(essential, axis=0))
+            broken = np.maximum(size[:, 0], size[:, 1]) != np.inf  # NaN, or an overflow
+            if np.count_nonzero(broken):
+                bad = essential[broken.argmax()]
                 self._refuse(span[bisect_right(list(accumulate(sizes)), bad)], points[bad])
             if coordinates != "raw":
                 y[essential] = np.inf

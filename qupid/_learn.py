@@ -10,6 +10,7 @@ __all__ = ['Range', 'AUTO_ALPHA_FACTOR', 'for_channel', 'check_resolution', 'che
 from typing import Any
 
 import numpy as np
+
 from ._blocks import Channel
 from ._checks import Floats, check_real, check_whole
 from .quantization import MAX_RESOLUTION, Grid, grid_edges
@@ -101,7 +102,7 @@ def learn_ranges(channel: Channel, coordinates: str, essential: str) -> list[Ran
     lows, highs = np.fmin.reduce(table[:, :2]).tolist(), np.fmax.reduce(table[:, 2:]).tolist()
     return [(low, high) if low <= high else (0.0, 0.0) for low, high in zip(lows, highs)]
 
-# %% ../nbs/internals/grid_learning.ipynb #10662b73
+# %% ../nbs/internals/grid_learning.ipynb #6b9cf2a5
 AUTO_ALPHA_FACTOR = 1.0
 
 
@@ -124,8 +125,8 @@ def auto_alpha(values: Floats, low: float, high: float) -> float:
         return 0.0
     middle = len(above) // 2
     above.partition(middle)
-    alpha = AUTO_ALPHA_FACTOR * ((high - low) / (float(above[middle]) - low))
-    return float(f"{min(alpha, 1e300):.2g}")
+    ratio = (high - low) / (float(above[middle]) - low)
+    return AUTO_ALPHA_FACTOR * float(f"{min(ratio, 1e300):.2g}")
 
 
 def learn_grid(
@@ -152,6 +153,7 @@ def learn_grid(
     return Grid(*edges), (birth, persistence)
 
 
+@np.errstate(invalid="ignore", over="ignore")  # infinite points are expected
 def learn_grids(
     channels: list[Channel],
     settings: dict[str, Any],  # resolution, alpha, bounds and grid, as the user gave them

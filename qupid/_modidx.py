@@ -86,6 +86,7 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                               'qupid.search._weigh': ('search.html#_weigh', 'qupid/search.py')},
             'qupid.transforms': { 'qupid.transforms._as_measures': ('transforms.html#_as_measures', 'qupid/transforms.py'),
                                   'qupid.transforms._check_basis': ('transforms.html#_check_basis', 'qupid/transforms.py'),
+                                  'qupid.transforms._factors': ('transforms.html#_factors', 'qupid/transforms.py'),
                                   'qupid.transforms._filters': ('transforms.html#_filters', 'qupid/transforms.py'),
                                   'qupid.transforms._flatten': ('transforms.html#_flatten', 'qupid/transforms.py'),
                                   'qupid.transforms._transform_into': ('transforms.html#_transform_into', 'qupid/transforms.py'),

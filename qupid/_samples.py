@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
 from ._blocks import Channel, ChannelName
 from ._checks import as_list, as_numbers
 from .interop import Weighted, _from_foreign, _Labelled
@@ -54,7 +55,7 @@ def as_diagram(where: str, diagram: Any) -> tuple[NDArray[Any], NDArray[Any] | N
         remedy = "A diagram has one row per point and two columns."
     raise ValueError(f"{where}: expected (birth, death) pairs, got shape {points.shape}. {remedy}")
 
-# %% ../nbs/internals/samples.ipynb #af67bb2d
+# %% ../nbs/internals/samples.ipynb #4a516001
 def _holds_diagrams(sample: Any) -> bool:
     """Is this a sequence of diagrams, and not one diagram?"""
     if isinstance(sample, np.ndarray) and (sample.dtype != object or sample.ndim == 0):
@@ -70,8 +71,6 @@ def _holds_diagrams(sample: Any) -> bool:
 
 def split_sample(where: str, sample: Any) -> dict[ChannelName, Any]:
     """The diagrams of a sample, by channel."""
-    if type(sample) is list and sample and type(sample[0]) is np.ndarray and sample[0].ndim == 2:
-        return dict(enumerate(sample))  # by far the commonest form, so it goes first
     sample = _from_foreign(where, sample)
     if isinstance(sample, _Labelled):
         return sample
@@ -81,7 +80,7 @@ def split_sample(where: str, sample: Any) -> dict[ChannelName, Any]:
         raise ValueError(f"{where}: name channels by integers or strings, got {list(sample)}.")
     return {(str if isinstance(k, str) else int)(k): diagram for k, diagram in sample.items()}
 
-# %% ../nbs/internals/samples.ipynb #76f2215b
+# %% ../nbs/internals/samples.ipynb #23edc57b
 def _is_blank(sample: dict[ChannelName, Any]) -> bool:
     """Is this what gudhi returns when there is nothing to report?"""
     return all(isinstance(diagram, list) and not diagram for diagram in sample.values())
@@ -98,6 +97,17 @@ def _gather(name: ChannelName, diagrams: list[Any]) -> Channel:
     return Channel(name, diagrams, weights)
 
 
+def _read_plain(X: list[Any], names: Sequence[ChannelName] | None) -> list[Channel] | None:
+    """A short cut for by far the commonest form, equal lists of arrays."""
+    if set(map(type, X)) != {list} or len(set(map(len, X))) != 1:
+        return None
+    if names is not None and list(names) != list(range(len(X[0]))):
+        return None
+    if not all(x and type(x[0]) is np.ndarray and x[0].ndim == 2 for x in X):
+        return None
+    return [_gather(name, list(diagrams)) for name, diagrams in enumerate(zip(*X))]
+
+
 def read_channels(
     X: Any,
     names: Sequence[ChannelName] | None = None,  # the channels seen in `fit`, if any
@@ -105,7 +115,10 @@ def read_channels(
     """Check the layout of a list of samples, and regroup it by channel."""
     if hasattr(X, "columns") and X.size and np.ndim(X.iloc[0, 0]) > 0:
         X = X.to_numpy()  # a diagram in each cell, as gudhi's set_output("pandas") gives
-    samples = [split_sample(f"sample {i}", x) for i, x in enumerate(as_list(X, "samples"))]
+    X = as_list(X, "samples")
+    if channels := _read_plain(X, names):
+        return channels
+    samples = [split_sample(f"sample {i}", sample) for i, sample in enumerate(X)]
     labelled = any(isinstance(sample, _Labelled) for sample in samples)
     if labelled:
         samples = [_Labelled() if _is_blank(sample) else sample for sample in samples]

@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+
 from ._blocks import Block, Channel
 from ._checks import Floats, Indices, as_numbers, check_choice, check_real, check_whole
 from ._samples import as_diagram
@@ -81,42 +82,43 @@ def _share(values: Floats, edges: Floats, bins: Indices) -> Floats:
     widths[widths == 0] = 1.0
     return (np.clip(values, edges[0], edges[-1]) - edges[bins]) / widths[bins]
 
-# %% ../nbs/02_quantization.ipynb #026e6983
+# %% ../nbs/02_quantization.ipynb #1fb9a47f
 @lru_cache(maxsize=64)
-def _bin_table(edge_bytes: bytes) -> tuple[Indices, int, int]:
-    """A table of bins, and the shift and offset that turn a float's bits into its index."""
+def _bin_table(edge_bytes: bytes) -> tuple[Indices, float, int, int]:
+    """A table of bins, and the origin, shift and offset that turn a float into its index."""
     edges = np.frombuffer(edge_bytes)
-    keys = (edges[1:] - edges[0]).view(np.int64)
-    shift = max(1, int(keys[-1] - keys[0]).bit_length() - 14)  # about 2**14 entries
-    offset = int(keys[0] >> shift) - 1
+    origin = 0.0 if 0 <= edges[0] <= edges[1] / 2 else edges[0]  # zero saves a subtraction
+    keys = (edges[1:] - origin).view(np.int64)
+    first = int(keys[0]) - (4 << 52)  # start four octaves early: clipping is slower than looking up
+    shift = (int(keys[-1]) - first).bit_length() - 13  # about 2**13 entries
+    offset = first >> shift
     marked = (keys >> shift) - offset
     table = np.searchsorted(marked, np.arange(marked[-1] + 2))
     table[marked] = -1
-    return table, shift, offset
+    return table, origin, shift, offset
 
 
 def _locate(values: Floats, edges: Floats) -> Indices:
     """The bin of each value."""
     if len(values) < 4096 or edges[0] == edges[1]:  # not worth a table, or not fit for one
         return edges[1:].searchsorted(values, side="right")
-    table, shift, offset = _bin_table(edges.tobytes())
-    with np.errstate(over="ignore"):
-        keys = (values - edges[0]).view(np.int64)
-    keys >>= shift
+    table, origin, shift, offset = _bin_table(edges.tobytes())
+    keys = (values - origin if origin else values).view(np.int64) >> shift
     keys -= offset
     bins = table.take(keys, mode="clip")
     unsure = (bins < 0).nonzero()[0]
     bins[unsure] = edges[1:].searchsorted(values[unsure], side="right")
     return bins
 
-# %% ../nbs/02_quantization.ipynb #5c2139ae
+# %% ../nbs/02_quantization.ipynb #31fe2eaa
 def _bin_block(block: Block, grid: Grid, binning: str, essential: str) -> Floats:
     """The measures of the samples in a block, of shape (samples, births, persistences)."""
     rows, columns = grid.shape
     size = len(block.sizes) * rows * columns
-    cells = np.arange(0, size, rows * columns).repeat(block.sizes)
+    row = size // rows  # the measures lie side by side, as the wavelets will want them
+    cells = np.arange(0, row, columns).repeat(block.sizes)
     shares: list[tuple[int, Any]] = [(0, block.weights)]  # (step to a neighbour, mass sent there)
-    for values, edges, step in ((block.x, grid.birth, columns), (block.y, grid.persistence, 1)):
+    for values, edges, step in ((block.x, grid.birth, row), (block.y, grid.persistence, 1)):
         if len(edges) == 1:
             continue
         bins = _locate(values, edges)
@@ -135,15 +137,16 @@ def _bin_block(block: Block, grid: Grid, binning: str, essential: str) -> Floats
     measures = np.bincount(cells, shares[0][1], size)[:size].astype(np.float64, copy=False)
     for offset, mass in shares[1:]:
         measures[offset:] += np.bincount(cells, mass, size)[: size - offset]
-    return measures.reshape(-1, rows, columns)
+    return measures.reshape(rows, -1, columns).swapaxes(0, 1)
 
-# %% ../nbs/02_quantization.ipynb #293baa11
+# %% ../nbs/02_quantization.ipynb #a5807cd2
 def _check_options(binning: str, coordinates: str, essential: str) -> None:
     check_choice("binning", binning, ("count", "linear"))
     check_choice("coordinates", coordinates, ("persistence", "raw"))
     check_choice("essential", essential, ("drop", "clip"))
 
 
+@np.errstate(invalid="ignore", over="ignore")  # infinite points are expected
 def _bin_span(
     channel: Channel, span: range, grid: Grid, binning: str, coordinates: str, essential: str
 ) -> Floats:

@@ -11,7 +11,6 @@ from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from ._kernel import KernelClassifier
 from scipy.optimize import nnls
 from sklearn.base import BaseEstimator, ClassifierMixin, clone
 from sklearn.ensemble import HistGradientBoostingClassifier, RandomForestClassifier
@@ -22,6 +21,7 @@ from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted
 
 from ._checks import Floats, check_jobs, check_whole
+from ._kernel import KernelClassifier
 from ._parallel import progress, run_tasks
 from ._samples import read_channels
 from .interop import Weighted
@@ -65,7 +65,8 @@ def _weigh(predictions: Floats, truth: Floats) -> Floats:
     weights, _ = nnls(predictions.reshape(len(predictions), -1).T, truth.ravel())
     return weights / weights.sum() if weights.any() else np.full(len(weights), 1 / len(weights))
 
-# %% ../nbs/08_search.ipynb #cf3bcf53
+# %% ../nbs/08_search.ipynb #80554dd6
+@np.errstate(invalid="ignore", over="ignore")
 def _as_dicts(X: Any, names: Any = None) -> tuple[list[dict[Any, Any]], list[Any]]:
     """Samples that all have every channel, whichever of them end up in a fold."""
     channels = read_channels(X, names)

@@ -5,13 +5,14 @@
 # %% auto #0
 __all__ = ['MAX_LEVEL', 'identity', 'wavelet', 'fourier', 'cumulative', 'band_shapes']
 
-# %% ../nbs/03_transforms.ipynb #eda07ef7
+# %% ../nbs/03_transforms.ipynb #0433b145
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 import pywt
 from numpy.typing import ArrayLike, NDArray
+from scipy import sparse
 
 from ._checks import Floats, as_numbers, check_whole
 
@@ -50,22 +51,30 @@ def _check_basis(
         )
     check_whole("level", level, 1, MAX_LEVEL)
 
-# %% ../nbs/03_transforms.ipynb #c461aa39
+# %% ../nbs/03_transforms.ipynb #b9d2b858
 @lru_cache(maxsize=32)
 def _filters(basis: str, size: int) -> Floats:
     """The matrices L and H for an axis of `size` bins, as one array."""
     return np.array(pywt.dwt(np.eye(size), basis, axis=0))
 
 
+@lru_cache(maxsize=32)
+def _factors(basis: str, rows: int, columns: int) -> tuple[sparse.csr_array, Floats]:
+    """The left factors, stacked and without their zeros, and the right ones."""
+    left = sparse.csr_array(_filters(basis, rows).reshape(-1, rows))
+    return left, np.ascontiguousarray(_filters(basis, columns).transpose(0, 2, 1))
+
+
 def _wavelet_step(measures: Floats, basis: str, out: Any = None) -> Floats:
     """One level, of shape (..., 4, height, width): approximation, then the three details."""
     *batch, rows, columns = measures.shape
-    left, right = _filters(basis, rows), _filters(basis, columns)
-    height, width = left.shape[1], right.shape[1]
+    left, right = _factors(basis, rows, columns)
+    height, width = left.shape[0] // 2, right.shape[2]
+    side_by_side = measures.reshape(-1, rows, columns).swapaxes(0, 1).reshape(rows, -1)
+    half = (left @ side_by_side).reshape(2 * height, -1, columns).swapaxes(0, 1)
     if out is not None:
-        out = out.reshape(*batch, 2, 2 * height, width)
-    half = measures[..., None, :, :] @ np.ascontiguousarray(right.transpose(0, 2, 1))
-    return np.matmul(left.reshape(-1, rows), half, out=out).reshape(*batch, 4, height, width)
+        out = out.reshape(-1, 2, 2 * height, width)
+    return np.matmul(half[:, None], right, out=out).reshape(*batch, 4, height, width)
 
 
 def wavelet(
