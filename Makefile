@@ -6,7 +6,7 @@ BIN := $(VENV)/bin
 READY := $(VENV)/.ready
 
 EXPERIMENTS := orbit orbit-transforms orbit-resolution orbit-timing orbit-best \
-	graphs graphs-sweep graphs-best graphs-noise immune-cells immune-sweep immune-raw immune-best \
+	graphs graphs-sweep graphs-best mutag immune-cells immune-sweep immune-raw immune-best \
 	comparison auto-alpha
 
 .PHONY: demo setup lab export refresh lint test test-browser docs bench bench-scale results pins

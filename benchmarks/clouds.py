@@ -29,7 +29,11 @@ def main() -> None:
     agreeing = [all(map(same, *pair)) for pair in zip(diagrams, expected)]
     report.add("clouds to features, seconds", ours + features)
     report.add("share of that spent on diagrams, %", 100 * ours / (ours + features))
-    report.add("serial gudhi loop, diagrams only / clouds to features", plain / (ours + features), least=1.8)
+    report.add(
+        "serial gudhi loop, diagrams only / clouds to features",
+        plain / (ours + features),
+        least=1.8,
+    )
     report.add("clouds with identical diagrams, %", 100 * float(np.mean(agreeing)), least=100)
     report.finish()
 

@@ -25,7 +25,9 @@ def write_threads(path: Path, sizes: np.ndarray, rng: np.random.Generator) -> No
     }
     with zipfile.ZipFile(path, "w") as archive:
         for name, values in parts.items():
-            archive.writestr(f"THREADS_{name}.txt", pd.DataFrame(values).to_csv(header=False, index=False))
+            archive.writestr(
+                f"THREADS_{name}.txt", pd.DataFrame(values).to_csv(header=False, index=False)
+            )
 
 
 def features(source: str | Path) -> None:

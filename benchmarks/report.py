@@ -44,15 +44,21 @@ class Report:
         self.name = name
         self.rows: list[tuple[str, float, str, str]] = []
 
-    def add(self, measure: str, value: float, least: float | None = None, most: float | None = None) -> None:
+    def add(
+        self, measure: str, value: float, least: float | None = None, most: float | None = None
+    ) -> None:
         target = f"at least {least:g}" if least else f"at most {most:g}" if most else ""
         met = (least is None or value >= least) and (most is None or value <= most)
-        self.rows.append((measure, float(f"{value:.3g}"), target, target and ("met" if met else "MISSED")))
+        self.rows.append(
+            (measure, float(f"{value:.3g}"), target, target and ("met" if met else "MISSED"))
+        )
         print(f"{measure:64}{self.rows[-1][1]:>8g}  {target:14}{self.rows[-1][3]}", flush=True)
 
     def finish(self) -> None:
         """Save the table if asked to, and exit with an error if a target was missed."""
         table = pd.DataFrame(self.rows, columns=["measure", "value", "target", "verdict"])
         if "--save" in sys.argv:
-            table.to_csv(Path(__file__).parents[1] / "results" / f"bench-{self.name}.csv", index=False)
+            table.to_csv(
+                Path(__file__).parents[1] / "results" / f"bench-{self.name}.csv", index=False
+            )
         sys.exit("A target was missed." if (table.verdict == "MISSED").any() else 0)

@@ -25,11 +25,17 @@ def main() -> None:
         "pipeline": (widgets.explore_pipeline(), "resolution", [24, 40]),
         "heat": (widgets.explore_heat(nx.karate_club_graph()), "time", [0.3, 3]),
         "resolution": (widgets.explore_resolution(scores), "resolution", [4, 8]),
-        "importances": (widgets.explore_importances(vectorizer, features.std(0), diagrams), "sample", [1, 2]),
+        "importances": (
+            widgets.explore_importances(vectorizer, features.std(0), diagrams),
+            "sample",
+            [1, 2],
+        ),
         "tsne": (widgets.explore_tsne(features, labels), "perplexity", [5, 15]),
     }
     for name, (explorer, control, values) in moves.items():
-        times = [best_time(partial(setattr, explorer.controls[control], "value", v)) for v in values * 4]
+        times = [
+            best_time(partial(setattr, explorer.controls[control], "value", v)) for v in values * 4
+        ]
         report.add(f"explore_{name}, median seconds", float(np.median(times)), most=0.25)
     report.finish()
 

@@ -72,11 +72,19 @@ def main() -> None:
     finite = [[d[np.isfinite(d[:, 1])] for d in degree] for degree in zip(*samples)]
     for name, (job, step, target) in PEERS.items():
         seconds = step * sum(best_time(partial(job, degree[::step])) for degree in finite)
-        report.add(f"{name} / Qupid" + (f" (timed on 1 orbit in {step})" if step > 1 else ""), seconds / ours, least=target)
+        report.add(
+            f"{name} / Qupid" + (f" (timed on 1 orbit in {step})" if step > 1 else ""),
+            seconds / ours,
+            least=target,
+        )
 
     one = finite[1][:1]
     alone = best_time(lambda: Qupid().fit_transform(one), 200)
-    report.add("one diagram: PersistenceImage / Qupid", best_time(lambda: images(one), 20) / alone, least=20)
+    report.add(
+        "one diagram: PersistenceImage / Qupid",
+        best_time(lambda: images(one), 20) / alone,
+        least=20,
+    )
 
     tenfold = [[diagram.copy() for diagram in sample] for _ in range(10) for sample in samples]
     longer = best_time(lambda: Qupid().fit_transform(tenfold), 3)

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import pywt
 from numpy.typing import ArrayLike, NDArray
+
 from ._blocks import ChannelName
 from ._checks import Floats, as_numbers
 from .transforms import _filters

@@ -19,12 +19,12 @@ from typing import Any
 import joblib
 import numpy as np
 from numpy.typing import NDArray
-from ._atomic import atomic_write
-from ._checks import Floats
 from scipy import sparse
 from sklearn.base import clone
 
 import qupid
+from ._atomic import atomic_write
+from ._checks import Floats
 
 # %% ../nbs/experiments/cache.ipynb #fafcb4d6
 @cache

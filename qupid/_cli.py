@@ -15,14 +15,13 @@ from pathlib import Path
 from time import perf_counter
 from typing import Any, NoReturn
 
-from .io import read_diagrams, read_points, write_features
-
 import qupid
 from ._download import cache_folder
 from ._parallel import map_samples
 from ._protocol import Bench
 from ._reproduce import EXPERIMENTS, reproduce
 from .diagrams import AlphaPersistence
+from .io import read_diagrams, read_points, write_features
 from .vectorizer import Qupid
 
 # %% ../nbs/files/cli.ipynb #921ae0a4

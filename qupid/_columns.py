@@ -10,9 +10,9 @@ import re
 from collections.abc import Sequence
 
 import numpy as np
-from ._tables import Row, Table
 
 from ._checks import Floats, check_choice
+from ._tables import Row, Table
 from .interop import _COLUMN_NAMES, _column_roles
 
 # %% ../nbs/files/columns.ipynb #f4aa2ee5

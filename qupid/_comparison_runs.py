@@ -11,18 +11,18 @@ from typing import Any, Self
 
 import numpy as np
 import pandas as pd
-from ._graph_runs import SMALL_SETS
-from ._peers import BettiCurves, Centres, Images, Landscapes, Statistics
-from ._protocol import DEVELOPMENT_ORBITS, PAPER_ORBITS, SEED, Bench, forest, tuned
-from .experiments import Trial
 from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.model_selection import StratifiedShuffleSplit
 
 from ._checks import Floats
+from ._graph_runs import SMALL_SETS
 from ._learn import AUTO_ALPHA_FACTOR
+from ._peers import BettiCurves, Centres, Images, Landscapes, Statistics
+from ._protocol import DEVELOPMENT_ORBITS, PAPER_ORBITS, SEED, Bench, forest, tuned
+from .experiments import Trial
 from .vectorizer import Qupid
 
-# %% ../nbs/experiments/comparison_runs.ipynb #5748191d
+# %% ../nbs/experiments/comparison_runs.ipynb #b95353c4
 def _contenders(cv: Any, roots: list[bool]) -> list[Trial]:
     return [
         Trial("Qupid, defaults", forest(Qupid())),
@@ -53,15 +53,15 @@ def _contenders(cv: Any, roots: list[bool]) -> list[Trial]:
 def comparison(bench: Bench) -> Iterator[pd.DataFrame]:
     """Qupid against five other vectorizers, on the same diagrams, splits and forest."""
     third = StratifiedShuffleSplit(1, test_size=1 / 3, random_state=SEED)
-    sample = StratifiedShuffleSplit(1, train_size=0.2, test_size=0.2, random_state=SEED)
+    sample = StratifiedShuffleSplit(1, train_size=0.15, test_size=0.15, random_state=SEED)
     orbits = bench.diagrams(bench.orbits(PAPER_ORBITS))
-    yield bench.holdout(_contenders(sample, [False, True]), orbits, 3, 0.3)
+    yield bench.holdout(_contenders(sample, [False, True]), orbits, 2, 0.3)
     yield bench.holdout(
         _contenders(third, [False, True]), bench.diagrams(bench.immune_cells()), 10, 0.2
     )
     for name in SMALL_SETS:
         yield bench.cross_validate(
-            _contenders(third, [False]), bench.graphs(name, None), 1, folds=5
+            _contenders(third, [False]), bench.graphs(name, None), 1, folds=3
         )
 
 # %% ../nbs/experiments/comparison_runs.ipynb #db120e33

@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import pooch
+
 from ._parallel import progress
 
 # %% ../nbs/data/downloads.ipynb #4ee3b223

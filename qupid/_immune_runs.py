@@ -11,16 +11,16 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from ._peers import Centres
-from ._protocol import SEED, Bench, Data, forest, tuned
-from .experiments import Trial
-from .search import QupidClassifier
 from scipy.cluster.hierarchy import fclusterdata
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.preprocessing import FunctionTransformer
 
 from . import _published
 from ._checks import Floats
+from ._peers import Centres
+from ._protocol import SEED, Bench, Data, forest, tuned
+from .experiments import Trial
+from .search import QupidClassifier
 from .vectorizer import Qupid
 
 # %% ../nbs/experiments/immune_runs.ipynb #df9a5b91

@@ -5,35 +5,36 @@
 # %% auto #0
 __all__ = ['KernelClassifier']
 
-# %% ../nbs/internals/kernel.ipynb #f2459654
+# %% ../nbs/internals/kernel.ipynb #998f812a
 from typing import Any, Self
 
 import numpy as np
 from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.kernel_ridge import KernelRidge
+from sklearn.metrics import euclidean_distances
 
 from ._checks import Floats
 
-# %% ../nbs/internals/kernel.ipynb #33f0865b
+# %% ../nbs/internals/kernel.ipynb #d86d9665
 class KernelClassifier(ClassifierMixin, BaseEstimator):
-    def __init__(
-        self, sharpness: float = 1.0, ridge: float = 1.0, random_state: Any = None
-    ) -> None:
-        self.sharpness, self.ridge, self.random_state = sharpness, ridge, random_state
+    def __init__(self, ridge: float = 1.0, random_state: Any = None) -> None:
+        self.ridge, self.random_state = ridge, random_state
 
     def fit(self, X: Any, y: Any) -> Self:
         self.classes_, codes = np.unique(y, return_inverse=True)
         rows = np.random.default_rng(self.random_state).permutation(len(codes))[:10_000]
         X, targets = np.asarray(X, np.float64)[rows], np.eye(len(self.classes_))[codes[rows]]
         self.prior_ = targets.mean(axis=0)
-        gamma = self.sharpness / (2 * X.var(axis=0).sum() or 1.0)
-        self.model_ = KernelRidge(self.ridge, kernel="rbf", gamma=gamma).fit(
-            X, targets - self.prior_
-        )
+        self.samples_, self.width_ = X, np.sqrt(2 * X.var(axis=0).sum()) or 1.0
+        ridge = KernelRidge(self.ridge, kernel="precomputed")
+        self.weights_ = ridge.fit(self._similarities(X), targets - self.prior_).dual_coef_
         return self
 
+    def _similarities(self, X: Any) -> Floats:
+        return np.exp(-euclidean_distances(X, self.samples_) / self.width_)
+
     def predict_proba(self, X: Any) -> Floats:
-        estimates = (self.prior_ + self.model_.predict(np.asarray(X, np.float64))).clip(0)
+        estimates = (self.prior_ + self._similarities(X) @ self.weights_).clip(0)
         return estimates / estimates.sum(axis=1, keepdims=True)
 
     def predict(self, X: Any) -> Any:

@@ -102,8 +102,8 @@ def learn_ranges(channel: Channel, coordinates: str, essential: str) -> list[Ran
     lows, highs = np.fmin.reduce(table[:, :2]).tolist(), np.fmax.reduce(table[:, 2:]).tolist()
     return [(low, high) if low <= high else (0.0, 0.0) for low, high in zip(lows, highs)]
 
-# %% ../nbs/internals/grid_learning.ipynb #6b9cf2a5
-AUTO_ALPHA_FACTOR = 1.0
+# %% ../nbs/internals/grid_learning.ipynb #b7701641
+AUTO_ALPHA_FACTOR = 4.0
 
 
 def _typical_values(channel: Channel, coordinates: str, essential: str) -> list[Floats]:

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+
 from ._atomic import PathName, atomic_write
 from ._blocks import ChannelName
 from .quantization import Grid

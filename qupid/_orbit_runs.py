@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['TUNED_ALPHAS', 'orbit', 'orbit_transforms', 'orbit_resolution', 'orbit_best', 'orbit_timing']
 
-# %% ../nbs/experiments/orbit_runs.ipynb #4f544031
+# %% ../nbs/experiments/orbit_runs.ipynb #78178340
 from collections.abc import Callable, Iterator
 from functools import partial
 from timeit import repeat
@@ -14,15 +14,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from gudhi.representations import PersistenceFisherKernel, PersistenceImage
-from ._protocol import FRESH_ORBITS, PAPER_ORBITS, SEED, Bench, forest, tuned
-from .experiments import Trial
-from .search import QupidClassifier
+from sklearn.model_selection import StratifiedShuffleSplit
 
 from . import _published
 from ._cache import versions
+from ._protocol import FRESH_ORBITS, PAPER_ORBITS, SEED, Bench, forest, tuned
+from .experiments import Trial
+from .search import QupidClassifier
 from .vectorizer import Qupid
 
-# %% ../nbs/experiments/orbit_runs.ipynb #3a7d0fe2
+# %% ../nbs/experiments/orbit_runs.ipynb #4387e2fe
 TUNED_ALPHAS = {0: 1000, 1: (500, 1000)}
 
 
@@ -41,9 +42,10 @@ def orbit(bench: Bench) -> Iterator[pd.DataFrame]:
 
 def orbit_transforms(bench: Bench) -> Iterator[pd.DataFrame]:
     """ORBIT5K with all eight transforms, and the control on raw clouds."""
-    clouds, alphas = bench.orbits(PAPER_ORBITS), {"alpha": [0, 100, 1000, 5000]}
+    clouds, alphas = bench.orbits(PAPER_ORBITS), {"alpha": [0, 1000, 5000]}
+    cv = StratifiedShuffleSplit(2, train_size=0.15, test_size=0.15, random_state=SEED)
     trials = [
-        tuned(basis, Qupid(basis=basis), alphas, published=None if basis == "id" else score)
+        tuned(basis, Qupid(basis=basis), alphas, cv, published=None if basis == "id" else score)
         for basis, score in _published.ORBIT.items()
     ]
     uniform = forest(Qupid(alpha=0, basis="id"))
@@ -59,9 +61,9 @@ def orbit_resolution(bench: Bench) -> Iterator[pd.DataFrame]:
     trials = [
         Trial(basis, forest(Qupid(bins, basis=basis)), labels={"resolution": bins})
         for basis in ("id", "fft", "db2", "coif2", "cumulative")
-        for bins in ((4, 8) if bench.quick else (4, 8, 12, 16, 32, 48))
+        for bins in ((4, 8) if bench.quick else (4, 8, 16, 32, 48))
     ]
-    yield bench.holdout(trials, bench.diagrams(bench.orbits(PAPER_ORBITS)), 3, 0.3)
+    yield bench.holdout(trials, bench.diagrams(bench.orbits(PAPER_ORBITS)), 2, 0.3)
 
 
 def orbit_best(bench: Bench) -> Iterator[pd.DataFrame]:

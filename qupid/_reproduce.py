@@ -10,12 +10,12 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import pandas as pd
-from ._protocol import Bench
 
 from . import _comparison_runs, _graph_runs, _immune_runs, _orbit_runs
 from ._atomic import atomic_write
+from ._protocol import Bench
 
-# %% ../nbs/experiments/reproduce.ipynb #f4bea246
+# %% ../nbs/experiments/reproduce.ipynb #d906b4da
 EXPERIMENTS: dict[str, Callable[[Bench], Iterator[pd.DataFrame]]] = {
     experiment.__name__.replace("_", "-"): experiment
     for experiment in (
@@ -25,6 +25,7 @@ EXPERIMENTS: dict[str, Callable[[Bench], Iterator[pd.DataFrame]]] = {
         _orbit_runs.orbit_timing,
         _orbit_runs.orbit_best,
         _graph_runs.graphs,
+        _graph_runs.mutag,
         _graph_runs.graphs_sweep,
         _graph_runs.graphs_best,
         _graph_runs.reddit,

@@ -19,9 +19,9 @@ from typing import Any, NoReturn
 
 import numpy as np
 import pandas as pd
-from ._text import check_size, decode, looks_numeric, parse_numbers
 
 from ._checks import Floats, check_choice
+from ._text import check_size, decode, looks_numeric, parse_numbers
 
 # %% ../nbs/files/tables.ipynb #b9a8ffe1
 @dataclass

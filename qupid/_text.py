@@ -69,7 +69,7 @@ _WINDOWS = [bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in ra
 _INFINITY = r"[+-]?(?i:inf|infinity)"
 _EXPONENT = r"(?:[eE][+-]?[0-9]+)?"
 _ROUGH_NUMBER = re.compile(
-    rf"[+\-−]?(?:[.,]?[0-9](?:[0-9.,]*[0-9])?\.?(?:[eE][+\-−]?[0-9]+)?|∞|(?i:inf|infinity))"
+    r"[+\-−]?(?:[.,]?[0-9](?:[0-9.,]*[0-9])?\.?(?:[eE][+\-−]?[0-9]+)?|∞|(?i:inf|infinity))"
 )
 
 

@@ -13,8 +13,9 @@ from typing import IO, Any
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from ._download import MAX_BYTES, open_archive
 from scipy import sparse
+
+from ._download import MAX_BYTES, open_archive
 
 # %% ../nbs/data/tudataset.ipynb #534c8cdc
 Graphs = tuple[list[sparse.csr_array], NDArray[Any]]

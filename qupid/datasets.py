@@ -15,10 +15,11 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
+
 from ._checks import Floats, check_real, check_whole
 from ._download import fetch, open_archive
 from ._tudataset import Graphs, read_tudataset
-from scipy import sparse
 
 # %% ../nbs/data/datasets.ipynb #b886130b
 def make_orbits(

@@ -13,6 +13,7 @@ from typing import Any, Self
 import gudhi
 import numpy as np
 from numpy.typing import ArrayLike
+
 from ._checks import Floats, as_list, as_numbers, check_jobs, check_whole
 from ._parallel import DiagramMaker, map_samples
 

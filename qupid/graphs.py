@@ -12,10 +12,11 @@ from typing import Any, Self
 
 import gudhi
 import numpy as np
-from ._checks import Floats, as_list, as_numbers, check_jobs, check_real
-from ._parallel import DiagramMaker, map_samples
 from scipy import sparse
 from scipy.special import ive
+
+from ._checks import Floats, as_list, as_numbers, check_jobs, check_real
+from ._parallel import DiagramMaker, map_samples
 
 # %% ../nbs/05_graphs.ipynb #fbe35b05
 MAX_VERTICES = 20_000

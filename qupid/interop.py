@@ -14,6 +14,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+
 from ._checks import Floats, as_list, as_numbers
 
 # %% ../nbs/data/interop.ipynb #7ea23492

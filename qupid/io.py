@@ -15,13 +15,13 @@ from typing import IO, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from ._tables import Row, Table, read_table
-from ._text import MAX_BYTES, check_size
 
 from . import _columns
 from ._atomic import PathName, atomic_write
 from ._checks import as_numbers
 from ._download import open_archive
+from ._tables import Row, Table, read_table
+from ._text import MAX_BYTES, check_size
 from .interop import _by_degree, _Labelled
 
 # %% ../nbs/files/io.ipynb #83d07a47

@@ -27,11 +27,12 @@ from ._samples import read_channels
 from .interop import Weighted
 from .vectorizer import Qupid
 
-# %% ../nbs/08_search.ipynb #b613645a
-def _candidates(seed: int) -> dict[str, Any]:
+# %% ../nbs/08_search.ipynb #2be7868f
+def _candidates(seed: int, channels: int) -> dict[str, Any]:
+    scale = min(1, max(0.4, (2 / channels) ** 0.5))  # trees get coarser grids on many channels
     sums = make_union(
-        Qupid(16, basis="cumulative", binning="linear"),
-        Qupid(10, alpha=0, basis="cumulative", binning="linear"),
+        Qupid(round(16 * scale), basis="cumulative", binning="linear"),
+        Qupid(round(10 * scale), alpha=0, basis="cumulative", binning="linear"),
     )
     boosting = HistGradientBoostingClassifier(
         max_iter=120,
@@ -47,15 +48,16 @@ def _candidates(seed: int) -> dict[str, Any]:
             Qupid(16, basis="cumulative", binning="linear"),
             FunctionTransformer(np.arcsinh),
             StandardScaler(),
-            KernelClassifier(1, ridge=0.03, random_state=seed),
+            KernelClassifier(ridge=0.1, random_state=seed),
         ),
         "uniform wavelets, kernel": make_pipeline(
             Qupid(20, alpha=0, basis="db2"),
             FunctionTransformer(np.arcsinh),
-            KernelClassifier(2, ridge=1, random_state=seed),
+            KernelClassifier(ridge=0.3, random_state=seed),
         ),
         "fine wavelets, forest": make_pipeline(
-            Qupid(24, alpha=100_000, basis="coif2"), RandomForestClassifier(random_state=seed)
+            Qupid(round(24 * scale), alpha=100_000, basis="coif2"),
+            RandomForestClassifier(random_state=seed),
         ),
     }
 
@@ -65,7 +67,7 @@ def _weigh(predictions: Floats, truth: Floats) -> Floats:
     weights, _ = nnls(predictions.reshape(len(predictions), -1).T, truth.ravel())
     return weights / weights.sum() if weights.any() else np.full(len(weights), 1 / len(weights))
 
-# %% ../nbs/08_search.ipynb #80554dd6
+# %% ../nbs/08_search.ipynb #da055576
 @np.errstate(invalid="ignore", over="ignore")
 def _as_dicts(X: Any, names: Any = None) -> tuple[list[dict[Any, Any]], list[Any]]:
     """Samples that all have every channel, whichever of them end up in a fold."""
@@ -116,14 +118,14 @@ class QupidClassifier(ClassifierMixin, BaseEstimator):
         """Weigh the candidates, then fit the useful ones on all of `X`."""
         check_jobs(self.n_jobs)
         seed = int(np.random.default_rng(self.random_state).integers(2**31))
-        models = _candidates(seed) if self.candidates is None else self.candidates
+        samples, channels = _as_dicts(X)
+        models = _candidates(seed, len(channels)) if self.candidates is None else self.candidates
         if not (
             isinstance(models, Mapping)
             and models
             and all(hasattr(m, "predict_proba") for m in models.values())
         ):
             raise ValueError("candidates must be None or a dict of classifiers with predict_proba.")
-        samples, channels = _as_dicts(X)
         classes, codes, folds = self._split(y, len(samples), seed)
         held = np.concatenate([test for _, test in folds])
 

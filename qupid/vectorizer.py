@@ -13,16 +13,16 @@ from typing import Any, Self
 import numpy as np
 from joblib import effective_n_jobs
 from numpy.typing import ArrayLike, DTypeLike, NDArray
+from sklearn.base import BaseEstimator, TransformerMixin
+from sklearn.utils.validation import check_is_fitted
+
+from . import _bands, _learn, _model_file
 from ._blocks import Channel, ChannelName
 from ._checks import Floats, check_jobs
 from ._parallel import run_tasks
 from ._samples import read_channels
 from .quantization import Grid, _bin_span, _check_options
 from .transforms import _check_basis, _transform_into, band_shapes
-from sklearn.base import BaseEstimator, TransformerMixin
-from sklearn.utils.validation import check_is_fitted
-
-from . import _bands, _learn, _model_file
 
 # %% ../nbs/04_vectorizer.ipynb #7b3a74fe
 def _vectorize(channels: list[Channel], model: "Qupid") -> NDArray[Any]:

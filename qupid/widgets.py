@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from ._explorer import Explorer, new_figure
 
+from ._explorer import Explorer, new_figure
 from .datasets import make_circles, make_orbits
 from .diagrams import AlphaPersistence
 from .graphs import _as_adjacency

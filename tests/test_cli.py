@@ -43,7 +43,9 @@ def test_flags_reach_the_vectorizer():
 def test_new_samples_use_the_training_grids():
     assert run("vectorize a.txt -o f.npy --save-model m.json --dtype float32") == 0
     assert run("vectorize =1+1.txt -o g.npy --model m.json") == 0
-    assert_array_equal(np.load("g.npy"), Qupid(dtype="float32").fit([A]).transform([B]), strict=True)
+    assert_array_equal(
+        np.load("g.npy"), Qupid(dtype="float32").fit([A]).transform([B]), strict=True
+    )
 
 
 def test_points_by_group_and_the_model_remembers_its_degrees():

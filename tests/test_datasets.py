@@ -103,7 +103,9 @@ def test_offline_and_the_data_folder_come_first(server, monkeypatch, tmp_path):
     monkeypatch.setenv("QUPID_DATA", str(tmp_path))
     assert len(fetch_graphs("TOY")[0]) == 2
     monkeypatch.setenv("QUPID_OFFLINE", "1")
-    with pytest.raises(FileNotFoundError, match="OTHER.zip is missing.*http://127.0.0.1.*put it in"):
+    with pytest.raises(
+        FileNotFoundError, match="OTHER.zip is missing.*http://127.0.0.1.*put it in"
+    ):
         fetch_graphs("OTHER")
     assert server.agents == []
 

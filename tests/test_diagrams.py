@@ -20,7 +20,9 @@ def test_same_diagrams_as_a_plain_gudhi_loop():
     rng = np.random.default_rng(0)
     lattice = np.indices((7, 7)).reshape(2, -1).T
     others = [1000 * rng.random((80, d)) for d in (1, 3, 4)]
-    assert_same_as_gudhi([*make_orbits(2, random_state=0)[0], lattice, lattice * 0.1, *others], n_jobs=2)
+    assert_same_as_gudhi(
+        [*make_orbits(2, random_state=0)[0], lattice, lattice * 0.1, *others], n_jobs=2
+    )
 
 
 def test_same_diagrams_on_real_cells(real_data):
@@ -48,7 +50,9 @@ def test_degenerate_clouds(cloud, islands):
 @pytest.mark.parametrize("scale", [1e-300, 1, 1e300])
 def test_radii_at_any_scale(scale):
     square = np.array([[0, 0], [2, 0], [2, 2], [0, 2]]) * scale
-    assert_allclose(AlphaPersistence(1, squared=False).transform([square])[0][0] / scale, [[1, 2**0.5]])
+    assert_allclose(
+        AlphaPersistence(1, squared=False).transform([square])[0][0] / scale, [[1, 2**0.5]]
+    )
 
 
 @pytest.mark.parametrize(

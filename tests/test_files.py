@@ -99,7 +99,10 @@ def test_options_settle_ambiguity(saved):
     assert read_diagrams(path, decimal=".").tolist() == [[1, 1234]]
     path = saved("0,1\n0.0,0.5\n")
     assert [len(read_diagrams(path, header=header)) for header in (True, False)] == [1, 2]
-    assert list(read_diagrams(saved("sample,birth,death\nb,0,1\na,0,2\n"), by="sample")) == ["b", "a"]
+    assert list(read_diagrams(saved("sample,birth,death\nb,0,1\na,0,2\n"), by="sample")) == [
+        "b",
+        "a",
+    ]
 
 
 def test_every_digit_survives(tmp_path):
@@ -117,7 +120,9 @@ def test_a_file_that_gudhi_wrote(tmp_path):
     tree.compute_persistence()
     tree.write_persistence_diagram(str(tmp_path / "d.pers"))
     expected = gudhi.read_persistence_intervals_grouped_by_dimension(str(tmp_path / "d.pers"))
-    assert as_lists(read_diagrams(tmp_path / "d.pers")) == {k: list(map(list, v)) for k, v in expected.items()}
+    assert as_lists(read_diagrams(tmp_path / "d.pers")) == {
+        k: list(map(list, v)) for k, v in expected.items()
+    }
 
 
 @pytest.mark.parametrize("content", ["", "# nothing\n", "dimension,birth,death\n"])
@@ -150,7 +155,9 @@ def test_oversized_files_are_refused(tmp_path):
     with open(tmp_path / "a.csv", "wb") as file:
         file.truncate(2**30 + 1)
     with zipfile.ZipFile(tmp_path / "a.npz", "w") as archive, archive.open("a.npy", "w") as file:
-        np.lib.format.write_array_header_1_0(file, {"descr": "<f8", "fortran_order": False, "shape": (10**12, 2)})
+        np.lib.format.write_array_header_1_0(
+            file, {"descr": "<f8", "fortran_order": False, "shape": (10**12, 2)}
+        )
     for name in ("a.csv", "a.npz"):
         with pytest.raises(ValueError, match="limit of 1 GiB"):
             read_diagrams(tmp_path / name)

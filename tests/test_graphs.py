@@ -50,7 +50,9 @@ def test_diagrams_count_components_and_loops(graph):
     for time in ("0.1", "10"):
         assert len(diagrams[f"ext0_t{time}"]) == pieces
         assert len(diagrams[f"ext1_t{time}"]) == graph.number_of_edges() - len(graph) + pieces
-        assert len(diagrams[f"ord0_t{time}"]) == len(diagrams[f"rel1_t{time}"]) == len(graph) - pieces
+        assert (
+            len(diagrams[f"ord0_t{time}"]) == len(diagrams[f"rel1_t{time}"]) == len(graph) - pieces
+        )
 
 
 @each_graph
@@ -69,7 +71,16 @@ def test_all_spellings_agree():
     graph = GRAPHS["in pieces"]
     dense = nx.to_numpy_array(graph)
     looped = dense + np.eye(len(dense))
-    spellings = [graph, dense, dense > 0, dense.tolist(), sparse.csr_matrix(dense), sparse.lil_array(dense), looped, 1e300 * dense]
+    spellings = [
+        graph,
+        dense,
+        dense > 0,
+        dense.tolist(),
+        sparse.csr_matrix(dense),
+        sparse.lil_array(dense),
+        looped,
+        1e300 * dense,
+    ]
     rows = Qupid().fit_transform(HeatKernelPersistence(n_jobs=2).transform(spellings))
     assert (rows == rows[0]).all()
 
@@ -95,7 +106,9 @@ def test_bad_graphs(graph, message):
         HeatKernelPersistence().transform([[[0]], graph])
 
 
-@pytest.mark.parametrize("options", [{"times": ()}, {"times": (1, 1)}, {"times": [-1]}, {"min_persistence": -1}])
+@pytest.mark.parametrize(
+    "options", [{"times": ()}, {"times": (1, 1)}, {"times": [-1]}, {"min_persistence": -1}]
+)
 def test_bad_parameters(options):
     with pytest.raises(ValueError, match=next(iter(options))):
         HeatKernelPersistence(**options).fit([])

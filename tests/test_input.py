@@ -12,7 +12,11 @@ EMPTIES = [[], [[]], (), np.empty((0, 2)), np.empty(0), np.empty((1, 0)), np.emp
 
 @pytest.mark.parametrize("empty", EMPTIES)
 def test_empty_diagrams(empty):
-    for X in ([empty, DIAGRAM], [[empty, empty], [DIAGRAM, DIAGRAM]], [{"a": empty}, {"a": DIAGRAM}]):
+    for X in (
+        [empty, DIAGRAM],
+        [[empty, empty], [DIAGRAM, DIAGRAM]],
+        [{"a": empty}, {"a": DIAGRAM}],
+    ):
         rows = Qupid().fit_transform(X)
         assert not rows[0].any() and rows[1].any()
 

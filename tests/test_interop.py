@@ -11,7 +11,15 @@ from gudhi.sklearn import CechPersistence, CubicalPersistence, RipsPersistence
 from numpy.testing import assert_allclose, assert_array_equal
 from ripser import ripser
 
-from qupid import AlphaPersistence, HeatKernelPersistence, Qupid, Weighted, from_giotto, from_multipers, quantize
+from qupid import (
+    AlphaPersistence,
+    HeatKernelPersistence,
+    Qupid,
+    Weighted,
+    from_giotto,
+    from_multipers,
+    quantize,
+)
 
 CLOUDS = [np.random.default_rng(size).random((size, 2)) for size in (3, 25, 40)]
 RIPS = RipsPersistence([0, 1]).fit_transform(CLOUDS)
@@ -48,7 +56,9 @@ def test_gudhi_extended_persistence():
 
 def test_gudhi_transformers():
     cech = CechPersistence([0, 1])
-    assert_same_vectors(cech.fit_transform(CLOUDS), AlphaPersistence(squared=False).transform(CLOUDS))
+    assert_same_vectors(
+        cech.fit_transform(CLOUDS), AlphaPersistence(squared=False).transform(CLOUDS)
+    )
     assert_same_vectors(RipsPersistence(1).fit_transform(CLOUDS), [loops for _, loops in RIPS])
     images = np.random.default_rng(0).random((3, 9, 9))
     pairs = [gudhi.CubicalComplex(top_dimensional_cells=image).persistence() for image in images]
@@ -75,7 +85,10 @@ def test_giotto():
 
 def test_frames():
     frames = [
-        pd.DataFrame([(d, "note", k, b) for k in (1, 0) for b, d in sample[k]], columns=["Death", "remark", "DIM", "birth"])
+        pd.DataFrame(
+            [(d, "note", k, b) for k in (1, 0) for b, d in sample[k]],
+            columns=["Death", "remark", "DIM", "birth"],
+        )
         for sample in RIPS
     ]
     assert_same_vectors(frames, RIPS)

@@ -23,7 +23,9 @@ def test_version_1_loads():
     "model",
     [
         Qupid(),
-        Qupid(np.array([5, 9]), {0: np.float32(3), 1: [1, "auto"]}, "db3", level=2, dtype="float32"),
+        Qupid(
+            np.array([5, 9]), {0: np.float32(3), 1: [1, "auto"]}, "db3", level=2, dtype="float32"
+        ),
         Qupid(basis="fft", bounds=((0, 0.1), None), binning="linear", coordinates="raw"),
         Qupid(grid={0: None, 1: Grid([0, 1e-3], [0, 1 / 3000])}, essential="clip"),
     ],

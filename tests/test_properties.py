@@ -54,7 +54,9 @@ def test_points_on_and_beside_edges(seed, copies):
             np.arange(12) * 5e-324,
         ][seed % 5]
     )
-    near = np.r_[edges, np.nextafter(edges, np.inf), np.nextafter(edges, -np.inf), -0.0, 1e308, -1e308]
+    near = np.r_[
+        edges, np.nextafter(edges, np.inf), np.nextafter(edges, -np.inf), -0.0, 1e308, -1e308
+    ]
     values = np.tile(near, copies)
     expected = np.bincount([np.sum(edges[1:] <= v) for v in near], minlength=12) * copies
     measure = quantize(np.c_[values, values], Grid(edges, edges), coordinates="raw")
@@ -76,7 +78,10 @@ def test_linear_binning_is_a_sum_of_tents(seed):
     grid = Grid(np.sort(rng.lognormal(size=7)), np.sort(rng.lognormal(size=seed + 1)))
     across, up = (
         np.array([np.interp(values, edges, peak) for peak in np.eye(len(edges))])
-        for values, edges in [(diagram[:, 0], grid.birth), (np.ptp(diagram, axis=1), grid.persistence)]
+        for values, edges in [
+            (diagram[:, 0], grid.birth),
+            (np.ptp(diagram, axis=1), grid.persistence),
+        ]
     )
     found = quantize(Weighted(diagram, weights), grid, binning="linear")
     assert_allclose(found, (across * weights) @ up.T, atol=1e-9)
@@ -119,7 +124,9 @@ def test_every_wavelet_matches_pywavelets(name):
         measure = rng.poisson(3, shape)
         with warnings.catch_warnings(action="ignore", category=UserWarning):
             approximation, *levels = pywt.wavedec2(measure, name, level=level)
-        expected = np.concatenate([approximation, *(b for bands in levels for b in bands)], axis=None)
+        expected = np.concatenate(
+            [approximation, *(b for bands in levels for b in bands)], axis=None
+        )
         assert_allclose(wavelet(measure, name, level), expected, atol=1e-9)
 
 

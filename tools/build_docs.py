@@ -17,7 +17,9 @@ def main() -> None:
     staged = proc_nbs(n_workers=0)
     shutil.copy(ROOT / "_quarto.yml", staged)
     contributing = (ROOT / "CONTRIBUTING.md").read_text(encoding="utf-8")
-    page = contributing.replace("# Contributing", "---\ntitle: Contributing\n---", 1).replace("](nbs/", "](")
+    page = contributing.replace("# Contributing", "---\ntitle: Contributing\n---", 1).replace(
+        "](nbs/", "]("
+    )
     (staged / "contributing.md").write_text(page, encoding="utf-8")
     reference.write(staged / "reference")
     renderer = shutil.which("quarto") or Path(sys.executable).with_name("smalldocs")

@@ -46,7 +46,9 @@ def _entry(name: str, thing: Any, depth: int) -> Iterator[str]:
         yield "\n".join(["| | |", "|---|------|", *rows])
     for member in vars(thing) if inspect.isclass(thing) else ():
         value = getattr(thing, member)
-        if not member.startswith(("_", "set_")) and (inspect.isroutine(value) or isinstance(value, property)):
+        if not member.startswith(("_", "set_")) and (
+            inspect.isroutine(value) or isinstance(value, property)
+        ):
             yield from _entry(f"{name}.{member}", value, depth + 1)
 
 

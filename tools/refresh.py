@@ -16,7 +16,9 @@ WIDGET = "application/vnd.jupyter.widget-view+json"
 def refresh(path: Path) -> None:
     notebook = nbformat.read(path, as_version=4)
     resources = {"metadata": {"path": path.parent}}
-    NotebookClient(notebook, resources=resources, store_widget_state=False, record_timing=False).execute()
+    NotebookClient(
+        notebook, resources=resources, store_widget_state=False, record_timing=False
+    ).execute()
     for cell in notebook.cells:
         for output in cell.get("outputs", []):
             data = output.get("data", {})

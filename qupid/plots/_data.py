@@ -11,12 +11,12 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from ._style import COLOURS, Axes, colour_bar, one_panel, panels, plain, series
 
 from .._checks import Floats, check_real
 from .._samples import read_channels
 from ..diagrams import AlphaPersistence, _check_cloud
 from ..graphs import HeatKernelPersistence, _as_adjacency, heat_kernel_signature
+from ._style import COLOURS, Axes, colour_bar, one_panel, panels, plain, series
 
 # isort: split
 from matplotlib.collections import EllipseCollection, LineCollection

@@ -11,6 +11,9 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+
+from .._checks import Floats
+from .._samples import as_diagram, read_channels
 from qupid.plots._style import (
     COLOURS,
     IMPORTANCE,
@@ -23,9 +26,6 @@ from qupid.plots._style import (
     panels,
     plt,
 )
-
-from .._checks import Floats
-from .._samples import as_diagram, read_channels
 from ..quantization import Grid, quantize
 from ..vectorizer import Qupid
 

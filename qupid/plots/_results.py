@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from ._style import Axes, one_panel, plain, series
 from sklearn.manifold import TSNE
 
 from .._checks import Floats
+from ._style import Axes, one_panel, plain, series
 
 # %% ../../nbs/figures/result_plots.ipynb #67bf906c
 def _embed(features: ArrayLike, labels: ArrayLike, perplexity: float) -> Floats:

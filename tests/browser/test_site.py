@@ -1,0 +1,74 @@
+import re
+import threading
+from functools import cache, partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+from urllib.parse import unquote, urlsplit
+
+import pytest
+from playwright.sync_api import expect
+
+import qupid
+
+ROOT = Path(__file__).parents[2]
+SITE = ROOT / "_docs"
+PAGES = sorted(str(path.relative_to(SITE)) for path in SITE.rglob("*.html"))
+
+
+@pytest.fixture(scope="module")
+def site():
+    handler = partial(SimpleHTTPRequestHandler, directory=SITE)
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}"
+        server.shutdown()
+
+
+@cache
+def resolves(link):
+    url = urlsplit(link)
+    path = SITE / unquote(url.path).lstrip("/")
+    path = path / "index.html" if path.is_dir() else path
+    return path.exists() and (
+        not url.fragment or f'id="{unquote(url.fragment)}"' in path.read_text()
+    )
+
+
+def test_every_notebook_has_a_page_in_the_sidebar():
+    notebooks = [p for p in ROOT.glob("nbs/**/*.ipynb") if ".ipynb_checkpoints" not in p.parts]
+    pages = [str(path.relative_to(ROOT / "nbs").with_suffix(".html")) for path in notebooks]
+    front = (SITE / "index.html").read_text()
+    assert pages and not [name for name in pages if name not in PAGES or name not in front]
+
+
+def test_the_reference_has_every_top_level_name():
+    index = (SITE / "reference/index.html").read_text()
+    assert not [name for name in qupid.__all__ if f'#{name}"' not in index]
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_page(name, site, page, screenshots):
+    faults = []
+    page.on("pageerror", lambda error: faults.append(error))
+    page.on("requestfailed", lambda request: faults.append(request.url))
+    page.on("response", lambda response: response.status < 400 or faults.append(response.url))
+    page.goto(f"{site}/{name}")
+    page.evaluate("Promise.all([...document.images].map(i => (i.loading = 'eager', i.decode())))")
+    expect(page.locator(".math:not(:has(.katex)), .katex-error")).to_have_count(0)
+    links = page.eval_on_selector_all("a[href]", "links => links.map(a => a.href)")
+    assert not [link for link in links if link.startswith(site) and not resolves(link)]
+    page.screenshot(path=screenshots / f"{name.replace('/', '-')}.png", full_page=True)
+
+    page.eval_on_selector_all("code, .sourceCode, .katex", "all => all.forEach(e => e.remove())")
+    assert "$" not in page.inner_text("main")
+    outputs = " ".join(page.locator(".cell-output").all_inner_texts())
+    assert not re.search(r"Explorer|VBox|Warning|Traceback|<Figure|<Axes|<matplotlib", outputs)
+    assert not faults
+
+
+def test_mathematics_and_search(site, page):
+    page.goto(f"{site}/02_quantization.html")
+    expect(page.locator(".katex-display").first).to_be_visible()
+    page.keyboard.press("/")
+    page.keyboard.type("heat kernel signature")
+    expect(page.locator("a[href*='05_graphs.html#']").first).to_be_visible()

@@ -1,0 +1,108 @@
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+from sklearn.dummy import DummyClassifier
+from sklearn.model_selection import KFold
+from sklearn.pipeline import make_pipeline
+
+from qupid import Qupid, _cache, _comparison_runs, _graph_runs, _protocol, _published
+from qupid._cli import main
+from qupid._protocol import Bench, forest
+from qupid._reproduce import EXPERIMENTS, summary
+from qupid.datasets import make_orbits
+from qupid.experiments import Trial, evaluate
+
+RESULTS = Path(__file__).parents[1] / "results"
+
+
+def test_grids_never_see_test_samples():
+    seen = []
+
+    class Spy(Qupid):
+        def fit_transform(self, X, y=None):
+            seen.append([diagram[0][1] for diagram in X])
+            return super().fit_transform(X)
+
+    trial = Trial("spy", make_pipeline(Spy(), DummyClassifier()))
+    evaluate([trial], [[[0, death]] for death in range(4)], [0, 1, 0, 1], KFold(2))
+    assert seen == [[2, 3], [0, 1]]
+
+
+def test_the_cache_is_never_stale(orbits, cache, monkeypatch):
+    X, y = orbits
+
+    def entries(bins=4, X=X, y=y, seed=0):
+        trial = Trial("small", forest(Qupid(bins), trees=2))
+        evaluate([trial], X, y, KFold(2, shuffle=True, random_state=seed), cache=cache)
+        return len(list(cache.iterdir()))
+
+    assert [entries(), entries(), entries(bins=5), entries(seed=1)] == [2, 2, 4, 6]
+    assert [entries(X=[X[1], *X[1:]]), entries(y=y[::-1])] == [8, 10]
+    monkeypatch.setattr(_cache, "_code_digest", lambda: "edited")
+    assert entries() == 12
+    for entry in cache.iterdir():
+        entry.write_text('{"accur')
+    assert entries() == 12
+    assert sum(_cache.read_record(entry) is not None for entry in cache.iterdir()) == 2
+
+
+def test_a_killed_run_resumes(cache, tmp_path):
+    arguments = ["reproduce", "orbit", "--quick", "--n-jobs", "1", "-o", str(tmp_path)]
+    with subprocess.Popen([Path(sys.executable).with_name("qupid"), *arguments]) as process:
+        while not list(cache.glob("scores/*.json")) and process.poll() is None:
+            time.sleep(0.01)
+        process.kill()
+    kept = {path: path.read_bytes() for path in cache.glob("scores/*.json")}
+    assert 0 < len(kept) < 4 and not list(tmp_path.iterdir())
+
+    assert main(arguments) == 0
+    assert all(path.read_bytes() == record for path, record in kept.items())
+    resumed = pd.read_csv(tmp_path / "orbit-quick.csv")
+    [uncached] = EXPERIMENTS["orbit"](Bench(quick=True))
+    assert resumed.accuracy.tolist() == uncached.accuracy.round(3).tolist()
+
+
+@pytest.fixture
+def tiny_data(monkeypatch):
+    """Generated stand-ins for all data sets, tiny forests, and two entries of each sweep."""
+
+    def graphs(name):
+        labels = np.arange(18) % 3
+        return [nx.gnm_random_graph(9, 9 + 9 * k, seed=i) for i, k in enumerate(labels)], labels
+
+    clouds, classes = make_orbits(8, 40, rhos=[1, 2.5, 4.3], random_state=0)
+    cells = list(clouds), np.array(["CD68", "CD8", "FoxP3"])[classes]
+    real_forest = _protocol.RandomForestClassifier
+    patch = monkeypatch.setattr
+    patch(_protocol, "RandomForestClassifier", lambda _, **options: real_forest(2, **options))
+    patch(_protocol, "make_orbits", lambda *_, **options: make_orbits(12, 30, **options))
+    patch(_protocol, "fetch_graphs", graphs)
+    patch(_protocol, "fetch_immune_cells", lambda: cells)
+    patch(_published, "BASES", _published.BASES[:2])
+    patch(_published, "IMMUNE_BASES", _published.BASES)
+    patch(_published, "IMMUNE_HEADLINES", {"CD68 vs CD8": 79.0})
+    for module in (_graph_runs, _comparison_runs):
+        patch(module, "SMALL_SETS", ("MUTAG",))
+
+
+@pytest.mark.parametrize("name", EXPERIMENTS)
+def test_every_experiment_runs(name, tiny_data):
+    parts = list(EXPERIMENTS[name](Bench(quick=True)))
+    assert all(runs.method.iloc[0] in summary(runs) for runs in parts)
+    runs = pd.concat(parts)
+    assert runs[["dataset", "settings", "versions", "vectorize_seconds"]].notna().all(axis=None)
+    if name != "reddit":
+        assert list(pd.read_csv(RESULTS / f"{name}.csv")) == list(runs)
+
+
+def test_immune_cells_from_the_command_line(real_data, tmp_path):
+    real_data("ExampleSmallSamples.zip")
+    assert main(["reproduce", "immune-cells", "--quick", "--n-jobs", "1", "-o", str(tmp_path)]) == 0
+    runs = pd.read_csv(tmp_path / "immune-cells-quick.csv")
+    assert runs.dataset.nunique() == 4 and runs.accuracy.mean() > 70

@@ -1,0 +1,80 @@
+"""The package as a user installs it, and the README as a user follows it."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+import sysconfig
+from importlib.metadata import Distribution
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+README = (ROOT / "README.md").read_text(encoding="utf-8")
+
+# Runs the main job with everything that is not a declared requirement made unimportable.
+MAIN_JOB = """
+import sys
+unwanted = "nbdev fastcore IPython jupyterlab matplotlib ipywidgets networkx dask distributed"
+sys.modules.update(dict.fromkeys(unwanted.split()))
+import qupid, qupid._cli
+assert qupid.__file__.startswith(sys.argv[1]), qupid.__file__
+sys.exit(qupid._cli.main(["reproduce", "orbit", "--quick", "--n-jobs", "1"]))
+"""
+
+
+def run(*command, **options):
+    done = subprocess.run(command, capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+@pytest.mark.parametrize("route", ["wheel", "git"])
+def test_an_installed_copy_runs_the_main_job(route, tmp_path):
+    source, site, python = tmp_path / "source", tmp_path / "site", sys.executable
+    shutil.copytree(ROOT / "qupid", source / "qupid", ignore=shutil.ignore_patterns("__pycache__"))
+    for name in ("setup.py", "settings.ini", "pyproject.toml", "README.md", "LICENSE"):
+        shutil.copy(ROOT / name, source)
+    if route == "wheel":
+        run(python, "-m", "build", "--wheel", "--no-isolation", cwd=source)
+        [target] = source.glob("dist/*.whl")
+    else:
+        identity = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]
+        for command in (["init"], ["add", "."], [*identity, "commit", "-m", "test"]):
+            run("git", *command, cwd=source)
+        target = f"git+{source.as_uri()}"
+    offline = ["--no-index", "--no-deps", "--no-build-isolation", "--disable-pip-version-check"]
+    run(python, "-m", "pip", "install", *offline, "--target", site, target)
+
+    installed = Distribution.at(next(site.glob("qupid_tda-*.dist-info")))
+    required = " ".join(line for line in installed.requires if "extra" not in line)
+    assert "gudhi" in required and not re.search("jupyter|nbdev|fastcore|matplotlib", required)
+    assert installed.entry_points["qupid"].value == "qupid._cli:main"
+    assert (site / "qupid/py.typed").exists()
+    # -S leaves out the editable install of this checkout.
+    path = os.pathsep.join([str(site), sysconfig.get_path("purelib")])
+    environment = os.environ | {"PYTHONPATH": path}
+    assert "defaults" in run(python, "-S", "-c", MAIN_JOB, site, cwd=tmp_path, env=environment)
+
+
+def test_importing_adds_no_heavy_library():
+    """scikit-learn itself imports pandas where it can, so we take it away."""
+    absent = "import sys; sys.modules['pandas'] = None; import qupid; print(*sys.modules)"
+    loaded = set(run(sys.executable, "-c", absent).split())
+    assert "qupid.vectorizer" in loaded
+    assert not loaded & {"matplotlib", "ipywidgets", "nbdev", "fastcore"}
+
+
+def test_the_readme_code_runs():
+    namespace = {}
+    for block in re.findall(r"```python\n(.*?)```", README, re.DOTALL):
+        exec(block, namespace)
+    assert namespace["scores"].mean() > 0.6
+
+
+@pytest.mark.parametrize("page", ["README.md", "CONTRIBUTING.md"])
+def test_links_to_files_resolve(page):
+    links = re.findall(r"\]\((?!http)([^)#]+)", (ROOT / page).read_text(encoding="utf-8"))
+    assert links and not [link for link in links if not (ROOT / link).exists()]
