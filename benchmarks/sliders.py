@@ -2,6 +2,7 @@
 
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import networkx as nx
 import numpy as np
@@ -19,7 +20,7 @@ def main() -> None:
     vectorizer = Qupid().fit(diagrams)
     features = vectorizer.transform(diagrams)
     scores = pd.read_csv(Path(__file__).parents[1] / "results" / "orbit-resolution.csv")
-    moves = {
+    moves: dict[str, tuple[Any, str, list[float]]] = {
         "filtration": (widgets.explore_filtration(), "radius", [0.1, 0.5]),
         "orbits": (widgets.explore_orbits(), "example", [1, 2]),
         "pipeline": (widgets.explore_pipeline(), "resolution", [24, 40]),

@@ -49,12 +49,12 @@ def check_jobs(n_jobs: Any) -> None:
             f"n_jobs must be None, a number of workers, or -1 for all cores, got {n_jobs!r}."
         )
 
-# %% ../nbs/internals/checks.ipynb #ccccd14e
+# %% ../nbs/internals/checks.ipynb #981c841f
 def as_numbers(where: str, values: Any) -> NDArray[Any]:
     """View `values` as an array of real numbers, or say why it is not one."""
     try:
         if isinstance(values, np.ma.MaskedArray):
-            values = values.astype(np.float64).filled(np.nan)
+            values = np.ma.filled(values.astype(np.float64), np.nan)
         array = np.asarray(values)
         if array.dtype.kind in "Ob":
             array = array.astype(np.float64)

@@ -22,7 +22,7 @@ from ._protocol import DEVELOPMENT_ORBITS, PAPER_ORBITS, SEED, Bench, forest, tu
 from .experiments import Trial
 from .vectorizer import Qupid
 
-# %% ../nbs/experiments/comparison_runs.ipynb #b95353c4
+# %% ../nbs/experiments/comparison_runs.ipynb #b17bbbfb
 def _contenders(cv: Any, roots: list[bool]) -> list[Trial]:
     return [
         Trial("Qupid, defaults", forest(Qupid())),
@@ -53,7 +53,7 @@ def _contenders(cv: Any, roots: list[bool]) -> list[Trial]:
 def comparison(bench: Bench) -> Iterator[pd.DataFrame]:
     """Qupid against five other vectorizers, on the same diagrams, splits and forest."""
     third = StratifiedShuffleSplit(1, test_size=1 / 3, random_state=SEED)
-    sample = StratifiedShuffleSplit(1, train_size=0.15, test_size=0.15, random_state=SEED)
+    sample = StratifiedShuffleSplit(1, train_size=0.2, test_size=0.2, random_state=SEED)
     orbits = bench.diagrams(bench.orbits(PAPER_ORBITS))
     yield bench.holdout(_contenders(sample, [False, True]), orbits, 2, 0.3)
     yield bench.holdout(

@@ -23,18 +23,19 @@ from .experiments import Trial
 from .search import QupidClassifier
 from .vectorizer import Qupid
 
-# %% ../nbs/experiments/immune_runs.ipynb #df9a5b91
+# %% ../nbs/experiments/immune_runs.ipynb #216f1be9
 FIXED_ALPHAS = {0: 1000, 1: (1000, 5000)}
 
 
 def _tasks(
-    bench: Bench, data: Data, trials: Callable[[str], list[Trial]]
+    bench: Bench, data: Data, trials: Callable[[str], list[Trial] | None]
 ) -> Iterator[pd.DataFrame]:
     for task in _published.IMMUNE_HEADLINES:
         rows = np.flatnonzero(np.isin(data.y, task.split(" vs ")) | (task == "three classes"))
         some = Data(task, [data.X[i] for i in rows], data.y[rows])
-        runs = bench.holdout(trials(task), some, 20, 0.2)
-        yield runs.assign(diagram_seconds=getattr(data.X, "seconds", 0.0))
+        if chosen := trials(task):
+            runs = bench.holdout(chosen, some, 20, 0.2)
+            yield runs.assign(diagram_seconds=getattr(data.X, "seconds", 0.0))
 
 
 def immune_cells(bench: Bench) -> Iterator[pd.DataFrame]:
@@ -87,7 +88,7 @@ def immune_raw(bench: Bench) -> Iterator[pd.DataFrame]:
     """The same on the raw clouds of cells."""
     yield from _tasks(bench, bench.immune_cells(), lambda task: _sweep("clouds", task))
 
-# %% ../nbs/experiments/immune_runs.ipynb #5a006b56
+# %% ../nbs/experiments/immune_runs.ipynb #2c3b94c4
 def count_cells(clouds: list[Floats]) -> Floats:
     return np.array([[len(cloud)] for cloud in clouds], dtype=float)
 
@@ -102,14 +103,12 @@ def immune_best(bench: Bench) -> Iterator[pd.DataFrame]:
     """QupidClassifier on the immune cells, with its controls."""
     clouds, search = bench.immune_cells(), QupidClassifier(random_state=SEED)
     alphas = {"alpha": [FIXED_ALPHAS | {0: alpha} for alpha in (1000, 3000, 10_000)]}
-    trials = [
-        Trial("QupidClassifier", search),
-        tuned("coif4, degree-0 alpha searched", Qupid(basis="coif4"), alphas),
-    ]
-    yield from _tasks(bench, bench.diagrams(clouds), lambda _: trials)
+    searched = tuned("coif4, degree-0 alpha searched", Qupid(basis="coif4"), alphas)
+    yield from _tasks(bench, bench.diagrams(clouds), lambda _: [searched])
     baseline = Trial("number of cells", forest(FunctionTransformer(count_cells)))
     for runs in _tasks(bench, clouds, lambda _: [baseline]):
         yield runs.assign(settings=runs.settings.str.replace(r" at 0x\w+", "", regex=True))
     merged = clouds._replace(X=[merge_cells(cloud, 0.02) for cloud in clouds.X])
-    control = Trial("QupidClassifier, cells within 0.02 merged", search)
-    yield from _tasks(bench, bench.diagrams(merged), lambda _: [control])
+    for note, data in (("", clouds), (", cells within 0.02 merged", merged)):
+        trials = {"three classes": [Trial("QupidClassifier" + note, search)]}
+        yield from _tasks(bench, bench.diagrams(data), trials.get)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['TUNED_ALPHAS', 'orbit', 'orbit_transforms', 'orbit_resolution', 'orbit_best', 'orbit_timing']
 
-# %% ../nbs/experiments/orbit_runs.ipynb #78178340
+# %% ../nbs/experiments/orbit_runs.ipynb #33e73ebc
 from collections.abc import Callable, Iterator
 from functools import partial
 from timeit import repeat
@@ -14,7 +14,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from gudhi.representations import PersistenceFisherKernel, PersistenceImage
-from sklearn.model_selection import StratifiedShuffleSplit
 
 from . import _published
 from ._cache import versions
@@ -23,7 +22,7 @@ from .experiments import Trial
 from .search import QupidClassifier
 from .vectorizer import Qupid
 
-# %% ../nbs/experiments/orbit_runs.ipynb #4387e2fe
+# %% ../nbs/experiments/orbit_runs.ipynb #67cf317a
 TUNED_ALPHAS = {0: 1000, 1: (500, 1000)}
 
 
@@ -43,9 +42,8 @@ def orbit(bench: Bench) -> Iterator[pd.DataFrame]:
 def orbit_transforms(bench: Bench) -> Iterator[pd.DataFrame]:
     """ORBIT5K with all eight transforms, and the control on raw clouds."""
     clouds, alphas = bench.orbits(PAPER_ORBITS), {"alpha": [0, 1000, 5000]}
-    cv = StratifiedShuffleSplit(2, train_size=0.15, test_size=0.15, random_state=SEED)
     trials = [
-        tuned(basis, Qupid(basis=basis), alphas, cv, published=None if basis == "id" else score)
+        tuned(basis, Qupid(basis=basis), alphas, published=None if basis == "id" else score)
         for basis, score in _published.ORBIT.items()
     ]
     uniform = forest(Qupid(alpha=0, basis="id"))

@@ -48,7 +48,7 @@ def tuned(
     search = GridSearchCV(forest(vectorizer, 30), grid, cv=cv, refit=False, error_score="raise")
     return Trial(method, forest(vectorizer), search, labels)
 
-# %% ../nbs/experiments/protocol.ipynb #6d7515b8
+# %% ../nbs/experiments/protocol.ipynb #f647f6f4
 class Data(NamedTuple):
     name: str
     X: Any
@@ -96,7 +96,8 @@ class Bench:
         scores = self._score(trials, data, cv).rename(columns={"split": "run"})
         scores["run"] //= folds
         how: Any = {
-            name: "mean" if name.endswith(("accuracy", "seconds")) else "first" for name in scores
+            name: "mean" if str(name).endswith(("accuracy", "seconds")) else "first"
+            for name in scores
         }
         how["chosen"] = lambda chosen: "; ".join(
             f"{n} x {c}" for c, n in chosen.value_counts().items() if c

@@ -38,7 +38,7 @@ EXPERIMENTS: dict[str, Callable[[Bench], Iterator[pd.DataFrame]]] = {
     )
 }
 
-# %% ../nbs/experiments/reproduce.ipynb #5b6200e9
+# %% ../nbs/experiments/reproduce.ipynb #04966088
 def summary(runs: pd.DataFrame) -> str:
     keys = [key for key in ("method", "classifier", "resolution") if key in runs]
     lines = {
@@ -58,7 +58,7 @@ def summary(runs: pd.DataFrame) -> str:
     if "diagram_seconds" in runs:
         title += f": {runs.run.nunique()} runs, diagrams in {runs.diagram_seconds.max():.1f} s"
     formats = {name: ("{:.2f}" if name.endswith("(s)") else "{:.1f}").format for name in shown}
-    return f"{title}\n{table.to_string(index=False, na_rep='-', formatters=formats)}\n"  # type: ignore[arg-type]
+    return f"{title}\n{table.to_string(index=False, na_rep='-', formatters=formats)}\n"
 
 
 def reproduce(name: str, bench: Bench, folder: Path) -> Path:

@@ -23,7 +23,7 @@ import pandas as pd
 from ._checks import Floats, check_choice
 from ._text import check_size, decode, looks_numeric, parse_numbers
 
-# %% ../nbs/files/tables.ipynb #b9a8ffe1
+# %% ../nbs/files/tables.ipynb #1e054cb4
 @dataclass
 class Table:
     path: Path
@@ -59,7 +59,7 @@ class Table:
         if (not found or not isinstance(column, str)) and str(column).isdecimal():
             found = [int(column)] if int(column) < self.cells.shape[1] else []
         if len(found) != 1:
-            choices = self.header or list(range(self.cells.shape[1]))
+            choices = self.header if self.header else [*range(self.cells.shape[1])]
             raise ValueError(
                 f"{self.path}: {len(found) or 'no'} columns match {column!r}. Choose from {choices}."
             )
@@ -102,7 +102,7 @@ def _find_delimiter(lines: list[str]) -> str:
         return next(mark for mark, count in fits.items() if 2 * count >= max(fits.values()))
     return next((mark for mark in "\t;|," if any(mark in line for line in lines[-1:])), " ")
 
-# %% ../nbs/files/tables.ipynb #92244bc3
+# %% ../nbs/files/tables.ipynb #e5da6480
 _MISSING = re.compile(r"(?i)|na|nan|n/a|null|none|#[a-z/0]+[!?]?")
 _COMMENT = re.compile(r"(?m)^[ \t]*#(?:[ #\t].*|(?![A-Z]+[/!?])[^0-9\n]*)$")
 
@@ -128,9 +128,8 @@ def _find_header(
     first = max(counts, key=lambda n: counts[n])
     above = {n: row for n, row in rows.items() if n < first}
     names = {n: [cell for cell in row if not _MISSING.fullmatch(cell)] for n, row in above.items()}
-    wide = [
-        n for n in above if not counts[n] and len(names[n]) > 1 and _filled(above[n]) >= width - 1
-    ]
+    wordy = [n for n in above if not counts[n] and len(names[n]) > 1]
+    wide = [n for n in wordy if _filled(above[n]) >= width - 1 or fits(above[n])]
     if wide:
         header = next((n for n in reversed(wide) if fits(rows[n])), wide[-1])
         return header, header + 1

@@ -65,7 +65,7 @@ def decode(path: Path, data: bytes, encoding: str | None) -> tuple[str, bool]:
 # Windows-1252, with its five unused bytes kept apart so that different names stay different.
 _WINDOWS = [bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256)]
 
-# %% ../nbs/files/text.ipynb #5dcb83d3
+# %% ../nbs/files/text.ipynb #6300233b
 _INFINITY = r"[+-]?(?i:inf|infinity)"
 _EXPONENT = r"(?:[eE][+-]?[0-9]+)?"
 _ROUGH_NUMBER = re.compile(
@@ -114,7 +114,7 @@ def parse_numbers(
     number = rf"[+-]?(?:[0-9]+[{mark}]?[0-9]*|[{mark}][0-9]+){_EXPONENT}"
     valid = cells.str.fullmatch(rf"{number}|{_grouped(other)}(?:[{mark}][0-9]*)?|{_INFINITY}")
     if not valid.all():
-        index = valid.idxmin()
+        index: Any = valid.idxmin()
         fault = (
             f"does not use the decimal mark {mark!r}"
             if looks_numeric(cells[index])

@@ -72,7 +72,7 @@ def _score_and_keep(path: Path | None, *task: Any) -> dict[str, Any]:
         _cache.write_record(path, record)
     return record
 
-# %% ../nbs/06_experiments.ipynb #5779f24a
+# %% ../nbs/06_experiments.ipynb #0e3c607e
 def evaluate(
     trials: Sequence[Trial],  # the methods to compare
     X: Sequence[Any],  # samples, such as diagrams
@@ -127,7 +127,7 @@ def score_table(
         return text if np.isnan(published) else f"{text} ({published:.1f})"
 
     keys = [*([rows] if isinstance(rows, str) else rows), *([columns] if columns else [])]
-    cells = pd.Series({key: cell(group) for key, group in results.groupby(keys, sort=False)})
+    cells: Any = pd.Series({key: cell(group) for key, group in results.groupby(keys, sort=False)})
     cells = cells.rename_axis(keys)
     if columns is None:
         return cells.reset_index(name="accuracy").set_index(keys)

@@ -24,7 +24,7 @@ from ._tables import Row, Table, read_table
 from ._text import MAX_BYTES, check_size
 from .interop import _by_degree, _Labelled
 
-# %% ../nbs/files/io.ipynb #83d07a47
+# %% ../nbs/files/io.ipynb #b4fedd8c
 def _read_array(where: str, file: IO[bytes]) -> NDArray[Any]:
     """One array in NumPy's format. Its header is checked before any memory is set aside."""
     npy = np.lib.format
@@ -98,9 +98,9 @@ def _diagrams_from_arrays(path: Path, arrays: dict[Any, Any], columns: Sequence[
     return _by_degree(where, {role: values[:, i] for role, i in roles.items()})
 
 
-def _check_rows(table: Table, wrong: NDArray[np.bool_], cause: str) -> None:
+def _check_rows(table: Table, wrong: Any, cause: str) -> None:
     if wrong.any():
-        table.refuse(table.cells.index[wrong.argmax()], cause)
+        table.refuse(table.cells.index[int(wrong.argmax())], cause)
 
 # %% ../nbs/files/io.ipynb #79e1535a
 def read_diagrams(

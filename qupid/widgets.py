@@ -23,7 +23,7 @@ from .vectorizer import Qupid
 # isort: split
 from ipywidgets import Dropdown, FloatLogSlider, FloatSlider, IntSlider, SelectionSlider
 
-# %% ../nbs/figures/widgets.ipynb #8433675a
+# %% ../nbs/figures/widgets.ipynb #59001fc9
 def explore_filtration(
     cloud: ArrayLike | None = None,  # points in the plane; two noisy circles if None
 ) -> Explorer:
@@ -54,7 +54,8 @@ def explore_orbits(
     if len(labels) != len(clouds) or not 1 <= len(titles) <= 6:
         raise ValueError("labels must give each cloud one of up to six classes. Select fewer.")
     groups = [
-        [_data._planar(clouds[i]) for i in np.flatnonzero(labels == title)] for title in titles
+        [_data._planar(clouds[i]) for i in np.flatnonzero(labels == title).tolist()]
+        for title in titles
     ]
     most = max(1, *(len(cloud) for group in groups for cloud in group))
     figure = new_figure(max(3, 1.8 * len(titles)), 4.1)
@@ -124,7 +125,7 @@ def explore_importances(
     bands = vectorizer.bands(np.abs(importances))
     start = max(bands, key=lambda name: _measures._flat(bands[name]).sum())
     figure = new_figure(8.8, 5.8)
-    upper, lower = figure.subfigures(2, 1, height_ratios=(2, 3))
+    upper, lower = np.ravel(figure.subfigures(2, 1, height_ratios=(2, 3), squeeze=False))
     row = upper.subplots(1, len(bands[start]), squeeze=False)[0]
     plane = lower.subplots(subplot_kw={"box_aspect": 0.65})
 

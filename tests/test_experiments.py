@@ -86,7 +86,7 @@ def tiny_data(monkeypatch):
     patch(_protocol, "fetch_immune_cells", lambda: cells)
     patch(_published, "BASES", _published.BASES[:2])
     patch(_published, "IMMUNE_BASES", _published.BASES)
-    patch(_published, "IMMUNE_HEADLINES", {"CD68 vs CD8": 79.0})
+    patch(_published, "IMMUNE_HEADLINES", {"three classes": 79.4})
     for module in (_graph_runs, _comparison_runs):
         patch(module, "SMALL_SETS", ("MUTAG",))
 

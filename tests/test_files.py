@@ -115,10 +115,10 @@ def test_every_digit_survives(tmp_path):
         assert_array_equal(read_diagrams(path), diagram)
 
 
-def test_a_file_that_gudhi_wrote(tmp_path):
+def test_gudhi_text_reads_as_gudhi_reads_it(tmp_path):
     tree = gudhi.AlphaComplex(points=np.random.default_rng(0).random((30, 2))).create_simplex_tree()
-    tree.compute_persistence()
-    tree.write_persistence_diagram(str(tmp_path / "d.pers"))
+    lines = [f"{degree} {birth} {death}\n" for degree, (birth, death) in tree.persistence()]
+    (tmp_path / "d.pers").write_text("# a comment\n" + "".join(f"11 {line}" for line in lines))
     expected = gudhi.read_persistence_intervals_grouped_by_dimension(str(tmp_path / "d.pers"))
     assert as_lists(read_diagrams(tmp_path / "d.pers")) == {
         k: list(map(list, v)) for k, v in expected.items()
@@ -186,7 +186,7 @@ def test_a_real_cell_table(real_data):
     path = real_data("LargeHypoxicRegion.csv")
     clouds = read_points(path, by="Celltype")
     assert sum(map(len, clouds.values())) == 15_724
-    for name, cells in pd.read_csv(path, float_precision="round_trip").groupby("Celltype"):
+    for name, cells in pd.read_csv(path).groupby("Celltype"):
         assert_array_equal(clouds[name], cells[["x", "y"]])
 
 

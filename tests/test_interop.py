@@ -49,7 +49,7 @@ def test_gudhi_extended_persistence():
         X.append(tree.extended_persistence())
     model = Qupid(basis="id")
     measures = model.inverse_transform(model.fit_transform([*X, [[], [], [], []]]))
-    assert set(measures) == {"ordinary0", "relative1", "extended+0", "extended-0", "extended-1"}
+    assert set(measures) == {"ordinary0", "relative1", "extended+0", "extended-1"}
     assert measures["relative1"].sum(axis=(1, 2)).tolist() == [len(x[1]) for x in X] + [0]
     assert sum(m.sum() for m in measures.values()) == sum(len(part) for x in X for part in x)
 

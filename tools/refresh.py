@@ -18,7 +18,7 @@ def refresh(path: Path) -> None:
     resources = {"metadata": {"path": path.parent}}
     NotebookClient(
         notebook, resources=resources, store_widget_state=False, record_timing=False
-    ).execute()
+    ).execute(stderr=subprocess.DEVNULL)
     for cell in notebook.cells:
         for output in cell.get("outputs", []):
             data = output.get("data", {})

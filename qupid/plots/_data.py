@@ -22,7 +22,7 @@ from ._style import COLOURS, Axes, colour_bar, one_panel, panels, plain, series
 from matplotlib.collections import EllipseCollection, LineCollection
 from matplotlib.patches import Rectangle
 
-# %% ../../nbs/figures/data_plots.ipynb #9db31848
+# %% ../../nbs/figures/data_plots.ipynb #a28be174
 def _planar(cloud: ArrayLike) -> Floats:
     points = _check_cloud("cloud", cloud, squared=False)
     return np.c_[points, np.zeros(len(points))][:, :2]
@@ -105,8 +105,8 @@ def _draw_filtration(cloud: Floats, diagrams: Any, radius: float, axes: Any) -> 
     plot_cloud(cloud, radius, ax=axes[0]).set_title(f"balls of radius {radius:.3g}")
     if len(cloud):
         margin = 0.15 * (np.ptp(cloud, axis=0).max() or 1)
-        left, bottom, right, top = *(cloud.min(axis=0) - margin), *(cloud.max(axis=0) + margin)
-        axes[0].set(xlim=(left, right), ylim=(bottom, top))
+        xlim, ylim = np.c_[cloud.min(axis=0) - margin, cloud.max(axis=0) + margin]
+        axes[0].set(xlim=xlim, ylim=ylim)
     plot_diagram(diagrams, alive_at=radius, ax=axes[1])
     axes[1].set(title="persistence diagram", xlabel="birth (radius)", ylabel="death (radius)")
 

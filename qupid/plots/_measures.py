@@ -32,7 +32,7 @@ from ..vectorizer import Qupid
 # isort: split
 from matplotlib.colors import Normalize, PowerNorm
 
-# %% ../../nbs/figures/measure_plots.ipynb #47891bd1
+# %% ../../nbs/figures/measure_plots.ipynb #189d80da
 def _points(diagram: Any, coordinates: str = "persistence") -> Floats:
     points = as_diagram("diagram", diagram)[0].astype(float)
     points = points[np.isfinite(points).all(axis=1)]
@@ -70,7 +70,10 @@ def _stretch(ax: Axes, axis: str, edges: Floats) -> Floats:
     )
     ticks = np.unique(edges[[0, len(edges) // 2, -1]])
     digits = next((d for d in range(2, 17) if len({f"{t:.{d}g}" for t in ticks}) == len(ticks)), 17)
-    getattr(ax, f"set_{axis}ticks")(ticks, [f"{tick:.{digits}g}" for tick in ticks])
+    labels = [f"{tick:.{digits}g}" for tick in ticks]
+    if len(edges) > 1 and abs(edges[0]) < (edges[1] - edges[0]) / 20:
+        labels[0] = "0"  # closer to zero than the eye can tell
+    getattr(ax, f"set_{axis}ticks")(ticks, labels)
     getattr(ax, f"set_{axis}lim")(outer[0], outer[-1])
     return outer
 
