@@ -21,7 +21,7 @@ from .experiments import Trial
 from .search import QupidClassifier
 from .vectorizer import Qupid
 
-# %% ../nbs/experiments/graph_runs.ipynb #782ddbd2
+# %% ../nbs/experiments/graph_runs.ipynb #b62a7130
 SMALL_SETS = ("MUTAG", "COX2", "DHFR", "PROTEINS", "IMDB-BINARY", "IMDB-MULTI")
 PAPER_CUT = 1e-5
 CHEAPER = {"IMDB-MULTI": ("id", 32), "COLLAB": ("db2", 10)}
@@ -46,7 +46,7 @@ def _headline(bench: Bench, name: str) -> Iterator[pd.DataFrame]:
     trial = Trial(f"{basis}, {bins} bins", model, labels={"published": mean, "published_max": best})
     yield bench.cross_validate([trial], _as_in_paper(data), repeats=10)
     if name == "COLLAB":
-        yield bench.cross_validate([Trial(trial.method, model)], data, repeats=2)
+        yield bench.cross_validate([Trial(trial.method, model)], data, repeats=1)
 
 
 def graphs(bench: Bench) -> Iterator[pd.DataFrame]:
@@ -81,7 +81,7 @@ def mutag(bench: Bench) -> Iterator[pd.DataFrame]:
 
 
 def graphs_sweep(bench: Bench) -> Iterator[pd.DataFrame]:
-    """Every transform and grid size of the paper's appendix: one 10-fold run."""
+    """Every transform and grid size of the paper's appendix: one cross-validation."""
     for name in (*SMALL_SETS, "COLLAB"):
         sizes = [bins for dataset, bins in _published.GRAPH_SWEEP if dataset == name]
         trials = [
@@ -89,7 +89,8 @@ def graphs_sweep(bench: Bench) -> Iterator[pd.DataFrame]:
             for bins in (sizes[:1] if bench.quick else sizes)
             for basis, score in zip(_published.BASES, _published.GRAPH_SWEEP[name, bins])
         ]
-        yield bench.cross_validate(trials, _as_in_paper(bench.graphs(name, PAPER_CUT)), repeats=1)
+        data = _as_in_paper(bench.graphs(name, PAPER_CUT))
+        yield bench.cross_validate(trials, data, repeats=1, folds=10 if name == "MUTAG" else 2)
 
 # %% ../nbs/experiments/graph_runs.ipynb #88d765f0
 def graphs_best(bench: Bench) -> Iterator[pd.DataFrame]:

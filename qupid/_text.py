@@ -65,11 +65,12 @@ def decode(path: Path, data: bytes, encoding: str | None) -> tuple[str, bool]:
 # Windows-1252, with its five unused bytes kept apart so that different names stay different.
 _WINDOWS = [bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256)]
 
-# %% ../nbs/files/text.ipynb #6300233b
+# %% ../nbs/files/text.ipynb #4a2656a1
 _INFINITY = r"[+-]?(?i:inf|infinity)"
 _EXPONENT = r"(?:[eE][+-]?[0-9]+)?"
+_THIN_SPACE = "(?<=[0-9])[\u00a0\u202f](?=[0-9]{3})"  # between thousands
 _ROUGH_NUMBER = re.compile(
-    r"[+\-−]?(?:[.,]?[0-9](?:[0-9.,]*[0-9])?\.?(?:[eE][+\-−]?[0-9]+)?|∞|(?i:inf|infinity))"
+    r"[+\-−]?(?:[.,]?[0-9](?:[0-9.,\u00a0\u202f]*[0-9])?\.?(?:[eE][+\-−]?[0-9]+)?|∞|(?i:inf|infinity))"
 )
 
 
@@ -109,6 +110,7 @@ def parse_numbers(
     """The exact value of each cell."""
     if not "".join(cells.tolist()).isascii():
         cells = cells.str.replace("−", "-").str.replace("∞", "inf")
+        cells = cells.str.replace(_THIN_SPACE, "", regex=True)
     mark = decimal or _decimal_mark(cells, semicolons, refuse)
     other = "." if mark == "," else ","
     number = rf"[+-]?(?:[0-9]+[{mark}]?[0-9]*|[{mark}][0-9]+){_EXPONENT}"

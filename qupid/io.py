@@ -5,9 +5,10 @@
 # %% auto #0
 __all__ = ['read_diagrams', 'read_points', 'write_features']
 
-# %% ../nbs/files/io.ipynb #9a8e9539
+# %% ../nbs/files/io.ipynb #8f30e6b2
 import csv
 import math
+import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from io import TextIOWrapper
 from pathlib import Path
@@ -102,7 +103,7 @@ def _check_rows(table: Table, wrong: Any, cause: str) -> None:
     if wrong.any():
         table.refuse(table.cells.index[int(wrong.argmax())], cause)
 
-# %% ../nbs/files/io.ipynb #79e1535a
+# %% ../nbs/files/io.ipynb #e165b20d
 def read_diagrams(
     path: PathName,  # a text table, or a .npy or .npz file
     *,
@@ -119,6 +120,7 @@ def read_diagrams(
         return _diagrams_from_arrays(path, _read_arrays(path, by), columns)
     table = read_table(path, _columns.names_diagram, encoding, decimal, header)
     if table.cells.shape[1] == 0:
+        warnings.warn(f"{path}: the file is empty, so its sample has no points.", stacklevel=2)
         return _Labelled()
     split = [] if by is None else [table.find(by)]
     roles = _columns.diagram_roles(table, columns, split)

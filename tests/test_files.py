@@ -125,10 +125,16 @@ def test_gudhi_text_reads_as_gudhi_reads_it(tmp_path):
     }
 
 
+def test_spaces_between_thousands(saved):
+    path = saved("1\u00a0573,5;2\u202f000\n1;2\n")
+    assert read_diagrams(path).tolist() == [[1573.5, 2000], [1, 2]]
+
+
 @pytest.mark.parametrize("content", ["", "# nothing\n", "dimension,birth,death\n"])
-def test_empty_files_are_empty_samples(saved, content):
+def test_empty_files_are_empty_samples(saved, content, recwarn):
     rows = Qupid().fit_transform([read_diagrams(saved(content)), read_diagrams(saved(CLEAN))])
     assert not rows[0].any() and rows[1].any()
+    assert len(recwarn) == ("birth" not in content)
 
 
 def test_npz(tmp_path):
