@@ -98,8 +98,6 @@ website:
 
 format:
   html:
-    theme: cosmo
+    theme: default
     css: styles.css
     toc: true
-    html-math-method: katex
-    code-overflow: scroll

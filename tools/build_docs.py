@@ -1,5 +1,6 @@
 """Build the site into _docs/, with Quarto if it is installed and with smalldocs if not."""
 
+import re
 import shutil
 import subprocess
 import sys
@@ -15,6 +16,9 @@ def main() -> None:
     for stale in ("_proc", "_docs"):
         shutil.rmtree(ROOT / stale, ignore_errors=True)
     staged = proc_nbs(n_workers=0)
+    for path in staged.rglob("*.ipynb"):  # pages keep their file names, which nbdev would change
+        text = path.read_text(encoding="utf-8")
+        path.write_text(re.sub(r'"output-file: [\w.]+\\n",', "", text), encoding="utf-8")
     shutil.copy(ROOT / "_quarto.yml", staged)
     contributing = (ROOT / "CONTRIBUTING.md").read_text(encoding="utf-8")
     page = contributing.replace("# Contributing", "---\ntitle: Contributing\n---", 1).replace(

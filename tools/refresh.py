@@ -25,7 +25,7 @@ def refresh(path: Path) -> None:
             data.pop(WIDGET, None)
             if output.get("name") == "stderr":
                 sys.exit(f"{path} prints a warning:\n{output.text}")
-            if "image/png" in data and "explore_pipeline(loops)" in cell.source:
+            if path.stem == "index" and "explore_pipeline" in cell.source:
                 # The README shows this figure too.
                 (ROOT / "nbs/pipeline.png").write_bytes(base64.b64decode(data["image/png"]))
     nbformat.write(notebook, path)
