@@ -92,10 +92,9 @@ def graphs_sweep(bench: Bench) -> Iterator[pd.DataFrame]:
         data = _as_in_paper(bench.graphs(name, PAPER_CUT))
         yield bench.cross_validate(trials, data, repeats=1, folds=10 if name == "MUTAG" else 2)
 
-# %% ../nbs/experiments/graph_runs.ipynb #88d765f0
+# %% ../nbs/experiments/graph_runs.ipynb #a9aa4a25
 def graphs_best(bench: Bench) -> Iterator[pd.DataFrame]:
     """One setting for all graph sets, with points of zero persistence kept."""
     trials = [Trial("QupidClassifier", QupidClassifier(random_state=SEED))]
     for name in (*SMALL_SETS, "COLLAB"):
-        folds = 5 if name == "COLLAB" else 10
-        yield bench.cross_validate(trials, bench.graphs(name, None), repeats=1, folds=folds)
+        yield bench.cross_validate(trials, bench.graphs(name, None), repeats=1)

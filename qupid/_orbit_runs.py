@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['TUNED_ALPHAS', 'orbit', 'orbit_transforms', 'orbit_resolution', 'orbit_best', 'orbit_timing']
 
-# %% ../nbs/experiments/orbit_runs.ipynb #33e73ebc
+# %% ../nbs/experiments/orbit_runs.ipynb #863be5f4
 from collections.abc import Callable, Iterator
 from functools import partial
 from timeit import repeat
@@ -14,6 +14,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from gudhi.representations import PersistenceFisherKernel, PersistenceImage
+from sklearn.base import clone
+from sklearn.ensemble import HistGradientBoostingClassifier
+from sklearn.pipeline import make_pipeline
 
 from . import _published
 from ._cache import versions
@@ -22,7 +25,7 @@ from .experiments import Trial
 from .search import QupidClassifier
 from .vectorizer import Qupid
 
-# %% ../nbs/experiments/orbit_runs.ipynb #67cf317a
+# %% ../nbs/experiments/orbit_runs.ipynb #7ff8ba83
 TUNED_ALPHAS = {0: 1000, 1: (500, 1000)}
 
 
@@ -49,9 +52,16 @@ def orbit_transforms(bench: Bench) -> Iterator[pd.DataFrame]:
     uniform = forest(Qupid(alpha=0, basis="id"))
     trials.append(Trial("id, uniform grid", uniform, labels={"published": _published.ORBIT["id"]}))
     yield bench.holdout(trials, bench.diagrams(clouds), 10, 0.3)
-    raw = forest(Qupid(alpha=0, basis="id", coordinates="raw"))
-    control = Trial("id, raw clouds", raw, labels={"published": _published.ORBIT_RAW})
-    yield bench.holdout([control], clouds, 10, 0.3)
+    raw = Qupid(alpha=0, basis="id", coordinates="raw")
+    boosted = make_pipeline(
+        clone(raw).set_params(resolution=20),
+        HistGradientBoostingClassifier(max_depth=4, random_state=SEED),
+    )
+    controls = [
+        Trial("id, raw clouds", forest(raw), labels={"published": _published.ORBIT_RAW}),
+        Trial("id, raw clouds, 20 bins, boosting", boosted),
+    ]
+    yield bench.holdout(controls, clouds, 10, 0.3)
 
 
 def orbit_resolution(bench: Bench) -> Iterator[pd.DataFrame]:
