@@ -16,8 +16,11 @@ def plain_diagrams(cloud: Any) -> list[Any]:
     return [tree.persistence_intervals_in_dimension(k) for k in (0, 1)]
 
 
-def same(one: Any, other: Any) -> bool:
-    return np.array_equal(one[np.lexsort(one.T)], other[np.lexsort(other.T)])
+def distance(one: Any, other: Any) -> float:
+    """The bottleneck distance, which is dear, so identical diagrams skip it."""
+    if np.array_equal(one[np.lexsort(one.T)], other[np.lexsort(other.T)]):
+        return 0.0
+    return gudhi.bottleneck_distance(one, other, 0)
 
 
 def main() -> None:
@@ -26,7 +29,7 @@ def main() -> None:
     plain, expected = timed(lambda: [plain_diagrams(cloud) for cloud in clouds])
     ours, diagrams = timed(lambda: AlphaPersistence(n_jobs=2).transform(clouds))
     features = best_time(lambda: Qupid().fit_transform(diagrams))
-    agreeing = [all(map(same, *pair)) for pair in zip(diagrams, expected)]
+    gaps = [max(map(distance, *pair)) for pair in zip(diagrams, expected)]
     report.add("clouds to features, seconds", ours + features)
     report.add("share of that spent on diagrams, %", 100 * ours / (ours + features))
     report.add(
@@ -34,7 +37,8 @@ def main() -> None:
         plain / (ours + features),
         least=1.8,
     )
-    report.add("clouds with identical diagrams, %", 100 * float(np.mean(agreeing)), least=100)
+    report.add("clouds whose diagrams differ from the loop's", int(np.count_nonzero(gaps)))
+    report.add("largest bottleneck distance between them", max(gaps), most=1e-9)
     report.finish()
 
 

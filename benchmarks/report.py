@@ -52,7 +52,7 @@ class Report:
         self.rows.append(
             (measure, float(f"{value:.3g}"), target, target and ("met" if met else "MISSED"))
         )
-        print(f"{measure:64}{self.rows[-1][1]:>8g}  {target:14}{self.rows[-1][3]}", flush=True)
+        print(f"{measure:64}{self.rows[-1][1]:>8g}  {target:17}{self.rows[-1][3]}", flush=True)
 
     def finish(self) -> None:
         """Save the table if asked to, and exit with an error if a target was missed."""

@@ -41,12 +41,12 @@ def images(diagrams: list[Any]) -> Any:
 
 # The job for one degree; the share of orbits it is timed on, as one in so many; our target.
 PEERS: dict[str, tuple[Any, int, int | None]] = {
-    "PersistenceImage 32x32": (images, 10, 400),
+    "PersistenceImage 32x32": (images, 20, 400),
     "Atol, 32 centres": (atol, 1, 25),
-    "Landscape": (lambda diagrams: Landscape().fit_transform(diagrams), 5, None),
-    "BettiCurve": (lambda diagrams: BettiCurve(resolution=100).fit_transform(diagrams), 1, None),
+    "Landscape": (lambda diagrams: Landscape().fit_transform(diagrams), 10, None),
+    "BettiCurve": (lambda diagrams: BettiCurve(resolution=100).fit_transform(diagrams), 25, None),
     "persim imager 32x32": (persim_images, 100, None),
-    "a loop over points": (point_loop, 10, None),
+    "a loop over points": (point_loop, 20, None),
 }
 
 

@@ -22,7 +22,7 @@ from ._protocol import DEVELOPMENT_ORBITS, PAPER_ORBITS, SEED, Bench, forest, tu
 from .experiments import Trial
 from .vectorizer import Qupid
 
-# %% ../nbs/experiments/comparison_runs.ipynb #b17bbbfb
+# %% ../nbs/experiments/comparison_runs.ipynb #0d7baad7
 def _contenders(cv: Any, roots: list[bool]) -> list[Trial]:
     return [
         Trial("Qupid, defaults", forest(Qupid())),
@@ -59,7 +59,7 @@ def comparison(bench: Bench) -> Iterator[pd.DataFrame]:
     yield bench.holdout(
         _contenders(third, [False, True]), bench.diagrams(bench.immune_cells()), 10, 0.2
     )
-    for name in SMALL_SETS:
+    for name in SMALL_SETS[:4]:  # molecules and proteins
         yield bench.cross_validate(
             _contenders(third, [False]), bench.graphs(name, None), 1, folds=3
         )

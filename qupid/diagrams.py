@@ -17,13 +17,13 @@ from numpy.typing import ArrayLike
 from ._checks import Floats, as_list, as_numbers, check_jobs, check_whole
 from ._parallel import DiagramMaker, map_samples
 
-# %% ../nbs/01_diagrams.ipynb #f1b019f2
+# %% ../nbs/01_diagrams.ipynb #308ead6e
 def _alpha_diagrams(cloud: Floats, dimensions: Sequence[int], squared: bool) -> list[Floats]:
     if len(cloud) == 0:
         return [np.empty((0, 2)) for _ in dimensions]
     # Scaling by a power of two loses nothing, and keeps gudhi clear of overflow.
     _, exponent = np.frexp(np.abs(cloud).max())
-    # In the plane, gudhi's Delaunay-Cech complex has the same diagrams and is built faster.
+    # In the plane, gudhi's Delaunay-Cech complex has the same diagrams, and is built faster.
     build = gudhi.DelaunayCechComplex if cloud.shape[1] == 2 else gudhi.AlphaComplex
     tree = build(points=np.ldexp(cloud, -exponent)).create_simplex_tree()
     tree.compute_persistence(persistence_dim_max=tree.dimension() <= max(dimensions))
