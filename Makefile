@@ -9,16 +9,21 @@ EXPERIMENTS := orbit orbit-transforms orbit-resolution orbit-timing orbit-best \
 	graphs graphs-sweep graphs-best mutag immune-cells immune-sweep immune-raw immune-best \
 	comparison auto-alpha
 
-.PHONY: demo setup lab export refresh lint test test-browser docs bench bench-scale results pins
+.PHONY: demo setup venv lab export refresh lint test test-browser docs bench bench-scale results pins
 
 demo: $(READY)
 	$(BIN)/qupid reproduce orbit
 
 setup: $(READY)
 
-$(READY): settings.ini constraints.txt
+# An environment without pip is what a failed attempt leaves, so it is made again.
+venv:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Qupid needs Python 3.11 or later: set PYTHON.")'
-	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)
+	@$(BIN)/python -m pip --version >/dev/null 2>&1 || { rm -rf $(VENV); $(PYTHON) -m venv $(VENV); } || \
+		{ rm -rf $(VENV); echo "On Debian or Ubuntu, install python3-venv and try again." >&2; exit 1; }
+
+$(READY): settings.ini constraints.txt
+	@$(MAKE) --no-print-directory venv
 	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[dev]'
 	touch $@
 

@@ -70,6 +70,18 @@ website:
       - section: Under the hood
         contents:
           - internals/checks.ipynb
+          - internals/infinity.ipynb
+          - internals/headings.ipynb
+          - internals/frames.ipynb
+          - internals/columns.ipynb
+          - internals/foreign.ipynb
+          - internals/clouds.ipynb
+          - internals/adjacency.ipynb
+          - internals/makers.ipynb
+          - internals/alpha.ipynb
+          - internals/rounding.ipynb
+          - internals/cost.ipynb
+          - internals/folds.ipynb
           - internals/samples.ipynb
           - internals/blocks.ipynb
           - internals/grid_learning.ipynb
@@ -79,7 +91,14 @@ website:
           - internals/atomic.ipynb
           - files/text.ipynb
           - files/tables.ipynb
-          - files/columns.ipynb
+          - files/layout.ipynb
+          - files/unpacking.ipynb
+          - files/formats.ipynb
+          - files/binary.ipynb
+          - files/sources.ipynb
+          - files/roles.ipynb
+          - files/features.ipynb
+          - files/inputs.ipynb
           - data/downloads.ipynb
           - data/tudataset.ipynb
           - figures/style.ipynb

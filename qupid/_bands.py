@@ -16,7 +16,7 @@ from ._blocks import ChannelName
 from ._checks import Floats, as_numbers
 from .transforms import _filters
 
-# %% ../nbs/internals/bands.ipynb #08176b76
+# %% ../nbs/internals/bands.ipynb #a29c52ca
 Layout = dict[ChannelName, dict[str, tuple[int, int]]]
 
 
@@ -30,8 +30,16 @@ def feature_names(layout: Layout) -> NDArray[np.object_]:
     return np.array(names, dtype=object)
 
 
+def _in_order(vectors: Any, layout: Layout) -> Any:
+    """Put pandas' entries in the order of the features, if they are labelled with their names."""
+    if not hasattr(vectors, "iloc"):
+        return vectors
+    names = feature_names(layout).tolist()
+    return vectors[names] if sorted(map(str, vectors.axes[-1])) == sorted(names) else vectors
+
+
 def split(vectors: ArrayLike, layout: Layout) -> dict[ChannelName, dict[str, Floats]]:
-    values: Any = as_numbers("vectors", vectors).astype(np.float64)
+    values: Any = as_numbers("vectors", _in_order(vectors, layout)).astype(np.float64)
     width = sum(r * s for shapes in layout.values() for r, s in shapes.values())
     if values.shape[-1:] != (width,):
         raise ValueError(

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['BLOCK_POINTS', 'ChannelName', 'Block', 'Channel']
 
-# %% ../nbs/internals/blocks.ipynb #e7cb48db
+# %% ../nbs/internals/blocks.ipynb #9867a3e6
 from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -17,6 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._checks import Floats, Indices
+from ._infinity import HUGE, with_infinity
 
 # %% ../nbs/internals/blocks.ipynb #1d01a32f
 BLOCK_POINTS = 32_000
@@ -32,7 +33,7 @@ class Block(NamedTuple):
     essential: Indices  # the points with an infinite coordinate
     weights: Floats | None
 
-# %% ../nbs/internals/blocks.ipynb #f27fda9b
+# %% ../nbs/internals/blocks.ipynb #33ea82a6
 @dataclass
 class Channel:
     """The diagrams that all samples have under one name."""
@@ -82,20 +83,21 @@ class Channel:
         self, points: Floats, sizes: list[int], weights: Any, span: range, coordinates: str
     ) -> Block:
         x, y = points[:, 0], points[:, 1]
-        if coordinates == "raw":
-            essential = (~(np.isfinite(x) & np.isfinite(y))).nonzero()[0]
-        else:
-            y = y - x
-            np.abs(y, out=y)
-            essential = (~np.isfinite(y)).nonzero()[0]
+        essential = (~(np.abs(points.ravel()) < HUGE / 2)).nonzero()[0] >> 1
         if len(essential):
-            size = np.abs(points.take(essential, axis=0))
-            broken = np.maximum(size[:, 0], size[:, 1]) != np.inf  # NaN, or an overflow
+            odd = points[essential] = with_infinity(points.take(essential, axis=0))
+            broken = np.isnan(odd).any(axis=1)
+            endless = np.isinf(odd).any(axis=1)
+            if coordinates != "raw":
+                broken |= np.isinf(odd[:, 1] - odd[:, 0]) & ~endless
             if np.count_nonzero(broken):
                 bad = essential[broken.argmax()]
                 self._refuse(span[bisect_right(list(accumulate(sizes)), bad)], points[bad])
-            if coordinates != "raw":
-                y[essential] = np.inf
+            essential = essential[endless]  # a point with two infinite ends is listed twice
+        if coordinates != "raw":
+            y = y - x
+            np.abs(y, out=y)
+            y[essential] = np.inf
         weights = None if weights is None else weights.astype(np.float64, copy=False)
         return Block(x, y, sizes, essential, weights)
 

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['main']
 
-# %% ../nbs/files/cli.ipynb #506789c1
+# %% ../nbs/files/cli.ipynb #471726d3
 import argparse
 import re
 import sys
@@ -16,15 +16,17 @@ from time import perf_counter
 from typing import Any, NoReturn
 
 import qupid
+from . import _inputs
 from ._download import cache_folder
 from ._parallel import map_samples
 from ._protocol import Bench
 from ._reproduce import EXPERIMENTS, reproduce
+from ._sources import DIAGRAM_FORMATS, POINT_FORMATS
 from .diagrams import AlphaPersistence
 from .io import read_diagrams, read_points, write_features
 from .vectorizer import Qupid
 
-# %% ../nbs/files/cli.ipynb #921ae0a4
+# %% ../nbs/files/cli.ipynb #28697ed6
 _SETTINGS = (
     "resolution",
     "alpha",
@@ -67,7 +69,7 @@ def _bounds(text: str) -> Any:
 def _add_vectorize(parser: argparse.ArgumentParser) -> None:
     parser.set_defaults(run=_vectorize)
     add = parser.add_argument
-    add("files", nargs="+", type=Path, metavar="FILE", help="diagram files, or point tables")
+    add("files", nargs="+", type=Path, metavar="FILE", help="files, folders or wildcards")
     add("-o", "--output", type=Path, required=True, help="a .csv or .npy file")
     add("--save-model", type=Path, metavar="JSON", help="keep the settings and learned grids")
     add("--model", type=Path, metavar="JSON", help="use saved settings and grids")
@@ -80,7 +82,18 @@ def _add_vectorize(parser: argparse.ArgumentParser) -> None:
         metavar="A,B",
         help="with --points, the coordinate columns; else each column's role: birth, death, dimension, weight or skip",
     )
-    add("--by", metavar="COLUMN", help="split each table into samples by this column")
+    add(
+        "--by",
+        action="append",
+        metavar="COLUMN",
+        help="split each table into samples by this column; may be repeated",
+    )
+    add("--merge", action="store_true", help="read all rows as one sample, whatever their labels")
+    add("--join-degrees", action="store_true", help="join a_0.txt, a_1.txt, ... into one sample")
+    formats = dict.fromkeys(DIAGRAM_FORMATS + POINT_FORMATS)
+    add("--format", choices=formats, metavar="NAME", help=f"{', '.join(formats)} (recognised)")
+    add("--infinity", type=float, metavar="DEATH", help='the value written for "never dies"')
+    add("--sheet", metavar="NAME", help="of a workbook that has several")
     add("--encoding", help="such as cp1251, if it cannot be worked out")
     add("--decimal", choices=[".", ","], metavar="MARK", help="'.' or ',', likewise")
     add("--header", action=argparse.BooleanOptionalAction, help="likewise")
@@ -134,8 +147,12 @@ def _parser() -> argparse.ArgumentParser:
         )
     return parser
 
-# %% ../nbs/files/cli.ipynb #44c7492e
+# %% ../nbs/files/cli.ipynb #dd2be202
 def _check_paths(args: argparse.Namespace) -> None:
+    ours = {path.resolve() for path in (args.output, args.model, args.save_model) if path}
+    args.files = _inputs.expand(args.files, ours)
+    if args.join_degrees:
+        args.files = [path for path in args.files if not _inputs.is_betti_table(path)]
     taken = {path.resolve() for path in [*args.files, args.model] if path}
     if args.output.suffix.lower() not in (".csv", ".npy"):
         raise ValueError(f"{args.output}: the output's name must end in .csv or .npy.")
@@ -148,19 +165,17 @@ def _check_paths(args: argparse.Namespace) -> None:
 
 
 def _read_samples(args: argparse.Namespace) -> tuple[list[str], list[Any]]:
-    read = read_points if args.points else read_diagrams
+    read: Any = read_points if args.points else read_diagrams
     columns = [name.strip() for name in args.columns.split(",")] if args.columns else None
-    options = {
-        "by": args.by,
-        "encoding": args.encoding,
-        "decimal": args.decimal,
-        "header": args.header,
-    }
+    flags = ["by", "encoding", "decimal", "header", "format", "sheet", "merge"]
+    options = {name: getattr(args, name) for name in flags + ["infinity"] * (not args.points)}
     contents = map_samples(
         lambda path: read(path, columns=columns, **options), args.files, None, "files"
     )
-    stems = [path.stem for path in args.files]
-    stems = stems if len(set(stems)) == len(stems) else list(map(str, args.files))
+    paths, contents = (
+        _inputs.join_degrees(args.files, contents) if args.join_degrees else (args.files, contents)
+    )
+    stems = _inputs.sample_names(paths)
     if args.by is None:
         return stems, contents
     names = [
@@ -177,6 +192,10 @@ def _choose_model(args: argparse.Namespace) -> Qupid:
         raise ValueError(f"--{next(iter(settings))} is fixed by --model. Leave one of them out.")
     if args.dimensions is not None and not args.points:
         raise ValueError("--dimensions applies to point tables. Add --points, or leave it out.")
+    if args.points and (args.infinity is not None or args.join_degrees):
+        raise ValueError("--infinity and --join-degrees apply to diagrams. Leave out --points.")
+    if args.join_degrees and args.by:
+        raise ValueError("--join-degrees joins files and --by splits them. Leave one of them out.")
     return Qupid.load(args.model) if args.model else Qupid(**settings)
 
 
@@ -190,6 +209,13 @@ def _vectorize(args: argparse.Namespace) -> None:
         if args.save_model:  # before the output is put in place, so that a failure spares it
             model.save(args.save_model)
 
+    def by_name(message: Any) -> str:
+        """A message about samples, with their names for their numbers."""
+        pattern = r"(^|but )sample (\d+)"
+        named = re.sub(pattern, lambda m: f"{m[1]}sample {names[int(m[2])]!r}", str(message))
+        return named.partition(", with []")[0].rstrip(".") + "."
+
+    warnings.showwarning = lambda message, *_, **__: _say(by_name(message))
     try:
         if args.points:
             degrees = (
@@ -199,7 +225,9 @@ def _vectorize(args: argparse.Namespace) -> None:
             found = AlphaPersistence(degrees, n_jobs=args.n_jobs).transform(samples)
             samples = [dict(zip(degrees, diagrams)) for diagrams in found]
         if not args.model:
-            model.fit(samples)
+            with warnings.catch_warnings():  # the readers have settled what "never dies"
+                warnings.filterwarnings("ignore", ".*never dies")
+                model.fit(samples)
         write_features(
             args.output,
             features_then_model(),
@@ -207,10 +235,7 @@ def _vectorize(args: argparse.Namespace) -> None:
             columns=list(model.get_feature_names_out()),
         )
     except ValueError as error:
-        message = re.sub(
-            r"(^|but )sample (\d+)", lambda m: f"{m[1]}sample {names[int(m[2])]!r}", str(error)
-        )
-        raise ValueError(message.partition(", with []")[0].rstrip(".") + ".") from None
+        raise ValueError(by_name(error)) from None
     print(f"wrote {len(names)} x {model.n_features_out_} features to {args.output}")
 
 
@@ -236,7 +261,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         with warnings.catch_warnings():
             warnings.showwarning = _say
             args.run(args)
-    except (OSError, ValueError, MemoryError) as error:
+    except (OSError, ValueError, MemoryError, ImportError) as error:
         named = (
             isinstance(error, OSError) and error.filename and f"{error.filename}: {error.strerror}."
         )

@@ -5,37 +5,28 @@
 # %% auto #0
 __all__ = ['MAX_BYTES', 'Data', 'open_archive', 'cache_folder', 'fetch']
 
-# %% ../nbs/data/downloads.ipynb #bd68c97d
+# %% ../nbs/data/downloads.ipynb #95b82467
 import os
 import zipfile
-import zlib
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any, TypeVar
 
 import pooch
 
+from . import _unpacking
+from ._atomic import atomic_write
 from ._parallel import progress
 
-# %% ../nbs/data/downloads.ipynb #4ee3b223
+# %% ../nbs/data/downloads.ipynb #5f7e4a6d
 MAX_BYTES = 2 * 2**30
 
 
-@contextmanager
-def open_archive(path: Path) -> Iterator[zipfile.ZipFile]:
-    """Open a zip file; damage found while reading it is reported as a ValueError."""
-    try:
-        with zipfile.ZipFile(path) as archive:
-            if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
-                raise ValueError(
-                    f"{path}: it unpacks to more than the limit of {MAX_BYTES >> 30} GiB. Split it."
-                )
-            yield archive
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
-        raise ValueError(f"{path}: not a readable zip archive ({error}). Replace it.") from None
+def open_archive(path: Path) -> AbstractContextManager[zipfile.ZipFile]:
+    return _unpacking.open_archive(path, path, MAX_BYTES)
 
-# %% ../nbs/data/downloads.ipynb #b4772034
+# %% ../nbs/data/downloads.ipynb #a822ab8c
 Data = TypeVar("Data")
 
 
@@ -65,20 +56,16 @@ class _Meter:
 
 
 def _download(url: str, target: Path, read: Callable[[Path], Data]) -> Data:
-    loaded = []
-
-    def download_and_read(url: str, draft: str, _: Any) -> None:
+    target.parent.mkdir(parents=True, exist_ok=True)
+    with atomic_write(target) as draft:
         with progress(target.name, None, "B") as bar:
             headers = {"User-Agent": "qupid-tda"}
             pooch.HTTPDownloader(_Meter(bar), 2**16, headers=headers, timeout=30)(url, draft, None)
+        draft.flush()
         try:
-            loaded.append(read(Path(draft)))
+            return read(Path(draft.name))
         except ValueError as error:
-            raise ValueError(str(error).replace(draft, target.name)) from None
-
-    target.parent.mkdir(parents=True, exist_ok=True)
-    pooch.core.stream_download(url, target, None, download_and_read)
-    return loaded[0]
+            raise ValueError(str(error).replace(str(draft.name), target.name)) from None
 
 
 def fetch(name: str, url: str, read: Callable[[Path], Data]) -> Data:

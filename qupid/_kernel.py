@@ -15,19 +15,20 @@ from sklearn.metrics import euclidean_distances
 
 from ._checks import Floats
 
-# %% ../nbs/internals/kernel.ipynb #d86d9665
+# %% ../nbs/internals/kernel.ipynb #c3a24706
 class KernelClassifier(ClassifierMixin, BaseEstimator):
     def __init__(self, ridge: float = 1.0, random_state: Any = None) -> None:
         self.ridge, self.random_state = ridge, random_state
 
-    def fit(self, X: Any, y: Any) -> Self:
+    def fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
         self.classes_, codes = np.unique(y, return_inverse=True)
         rows = np.random.default_rng(self.random_state).permutation(len(codes))[:10_000]
         X, targets = np.asarray(X, np.float64)[rows], np.eye(len(self.classes_))[codes[rows]]
-        self.prior_ = targets.mean(axis=0)
+        weights = None if sample_weight is None else np.asarray(sample_weight)[rows]
+        self.prior_ = np.average(targets, axis=0, weights=weights)
         self.samples_, self.width_ = X, np.sqrt(2 * X.var(axis=0).sum()) or 1.0
         ridge = KernelRidge(self.ridge, kernel="precomputed")
-        self.weights_ = ridge.fit(self._similarities(X), targets - self.prior_).dual_coef_
+        self.weights_ = ridge.fit(self._similarities(X), targets - self.prior_, weights).dual_coef_
         return self
 
     def _similarities(self, X: Any) -> Floats:

@@ -4,15 +4,17 @@
 
 # %% auto #0
 __all__ = ['Range', 'AUTO_ALPHA_FACTOR', 'for_channel', 'check_resolution', 'check_alpha', 'check_grid', 'check_bounds',
-           'learn_ranges', 'auto_alpha', 'learn_grid', 'learn_grids']
+           'learn_ranges', 'auto_alpha', 'clear_of_ties', 'learn_grid', 'learn_grids']
 
-# %% ../nbs/internals/grid_learning.ipynb #d7b21033
+# %% ../nbs/internals/grid_learning.ipynb #2e9d65ad
+import warnings
 from typing import Any
 
 import numpy as np
 
-from ._blocks import Channel
+from ._blocks import BLOCK_POINTS, Channel
 from ._checks import Floats, check_real, check_whole
+from ._infinity import suspect_death
 from .quantization import MAX_RESOLUTION, Grid, grid_edges
 
 # %% ../nbs/internals/grid_learning.ipynb #fbeb6099
@@ -76,7 +78,7 @@ def check_bounds(name: str, value: Any) -> list[Range | None]:
             ranges.append((low, check_real(f"{name}: this maximum", axis[1], low)))
     return ranges
 
-# %% ../nbs/internals/grid_learning.ipynb #382f4e9e
+# %% ../nbs/internals/grid_learning.ipynb #a043533a
 def _finite_values(channel: Channel, coordinates: str, essential: str) -> Any:
     """Yield both coordinates, block by block, with NaN for values that do not count."""
     for span in channel.spans(4096):
@@ -100,9 +102,23 @@ def learn_ranges(channel: Channel, coordinates: str, essential: str) -> list[Ran
         )
     table = np.array(extremes)
     lows, highs = np.fmin.reduce(table[:, :2]).tolist(), np.fmax.reduce(table[:, 2:]).tolist()
-    return [(low, high) if low <= high else (0.0, 0.0) for low, high in zip(lows, highs)]
+    return [
+        (low, high if high - low > 2**-40 * abs(high) else low) if low <= high else (0.0, 0.0)
+        for low, high in zip(lows, highs)
+    ]
 
-# %% ../nbs/internals/grid_learning.ipynb #b7701641
+
+def _point_out_stand_ins(channel: Channel) -> None:
+    """Warn if the first diagrams seem to write some number for "never dies"."""
+    first = channel.diagrams[: len(next(channel.spans(64)))]
+    if len(first[0]) <= 2**20 and (value := suspect_death(np.concatenate(first))) is not None:
+        warnings.warn(
+            f'channel {channel.name!r}: a death of {value:g} may mean "never dies", but is read as '
+            f"a number. If so, write np.inf in its place, or use read_diagrams(infinity={value!r}).",
+            stacklevel=2,
+        )
+
+# %% ../nbs/internals/grid_learning.ipynb #3beee66e
 AUTO_ALPHA_FACTOR = 4.0
 
 
@@ -120,13 +136,25 @@ def _typical_values(channel: Channel, coordinates: str, essential: str) -> list[
 
 def auto_alpha(values: Floats, low: float, high: float) -> float:
     """The alpha that suits values on an axis from `low` to `high`."""
-    above = values[values > low]
+    above = values[values > low + 1e-7 * min(abs(low), high - low)]  # not just by rounding
     if len(above) == 0:
         return 0.0
     middle = len(above) // 2
     above.partition(middle)
     ratio = (high - low) / (float(above[middle]) - low)
     return AUTO_ALPHA_FACTOR * float(f"{min(ratio, 1e300):.2g}")
+
+
+def clear_of_ties(edges: Floats, values: Floats) -> Floats:
+    """Lower by a hair any edge that runs through values which differ only by rounding."""
+    window = 1e-11 * (edges[-1] - edges[0])
+    values = np.sort(values)
+    first, last = values.searchsorted(edges[1:] - window), values.searchsorted(edges[1:] + window)
+    for i in (last - first > 1).nonzero()[0]:
+        tied, hair = values[first[i] : last[i]], 1e-4 * (edges[i + 1] - edges[i])
+        if hair > window and (tied != edges[i + 1]).any():
+            edges[i + 1] -= hair
+    return edges
 
 
 def learn_grid(
@@ -149,7 +177,12 @@ def learn_grid(
         auto_alpha(typical[axis], *ranges[axis]) if alpha is None else alpha
         for axis, alpha in enumerate(alphas)
     )
-    edges = (grid_edges(*r, n, a) for r, n, a in zip(ranges, resolution, (birth, persistence)))
+    edges = [grid_edges(*r, n, a) for r, n, a in zip(ranges, resolution, (birth, persistence))]
+    for axis, values in enumerate(
+        typical or next(_finite_values(channel, coordinates, essential), ())
+    ):
+        if bounds[axis] is None and len(edges[axis]) > 1:
+            edges[axis] = clear_of_ties(edges[axis], values[:BLOCK_POINTS])
     return Grid(*edges), (birth, persistence)
 
 
@@ -175,6 +208,8 @@ def learn_grids(
     grids: dict[Any, Grid] = {}
     alphas: dict[Any, Any] = {}
     for name, channel, (resolution, alpha, bounds, grid) in zip(names, channels, plans):
+        if coordinates != "raw":
+            _point_out_stand_ins(channel)
         if grid is None:
             grids[name], alphas[name] = learn_grid(
                 channel, resolution, alpha, bounds, coordinates, essential

@@ -5,65 +5,29 @@
 # %% auto #0
 __all__ = ['MAX_CLOUD_DIMENSION', 'AlphaPersistence']
 
-# %% ../nbs/01_diagrams.ipynb #20af6a18
+# %% ../nbs/01_diagrams.ipynb #0f486809
 from collections.abc import Sequence
 from functools import partial
-from typing import Any, Self
+from typing import Any
 
-import gudhi
 import numpy as np
-from numpy.typing import ArrayLike
+from joblib import effective_n_jobs
 
-from ._checks import Floats, as_list, as_numbers, check_jobs, check_whole
-from ._parallel import DiagramMaker, map_samples
+from ._alpha import alpha_diagrams
+from ._checks import Floats, check_jobs, check_whole
+from ._clouds import MAX_COORDINATES, as_cloud
+from ._cost import affordable_workers
+from ._makers import DiagramMaker
+from ._parallel import map_samples
 
-# %% ../nbs/01_diagrams.ipynb #308ead6e
-def _alpha_diagrams(cloud: Floats, dimensions: Sequence[int], squared: bool) -> list[Floats]:
-    if len(cloud) == 0:
-        return [np.empty((0, 2)) for _ in dimensions]
-    # Scaling by a power of two loses nothing, and keeps gudhi clear of overflow.
-    _, exponent = np.frexp(np.abs(cloud).max())
-    # In the plane, gudhi's Delaunay-Cech complex has the same diagrams, and is built faster.
-    build = gudhi.DelaunayCechComplex if cloud.shape[1] == 2 else gudhi.AlphaComplex
-    tree = build(points=np.ldexp(cloud, -exponent)).create_simplex_tree()
-    tree.compute_persistence(persistence_dim_max=tree.dimension() <= max(dimensions))
-    diagrams = [tree.persistence_intervals_in_dimension(k).reshape(-1, 2) for k in dimensions]
-    if squared:
-        return [np.ldexp(diagram, 2 * exponent) for diagram in diagrams]
-    return [np.ldexp(np.sqrt(diagram), exponent) for diagram in diagrams]
+# %% ../nbs/01_diagrams.ipynb #68843055
+MAX_CLOUD_DIMENSION = MAX_COORDINATES
 
-# %% ../nbs/01_diagrams.ipynb #e4cead1e
-MAX_CLOUD_DIMENSION = 8
-
-
-def _check_cloud(where: str, cloud: ArrayLike, squared: bool) -> Floats:
-    points = as_numbers(where, cloud).astype(np.float64, copy=False)
-    if points.size == 0:
-        return np.empty((0, 2))
-    if points.ndim != 2:
-        raise ValueError(
-            f"{where}: expected a cloud of shape (points, coordinates), got {points.shape}. "
-            "X must be a list of clouds: for one cloud, pass [cloud]."
-        )
-    if points.shape[1] > MAX_CLOUD_DIMENSION:
-        raise ValueError(
-            f"{where}: the cloud has {points.shape[1]} coordinates, and the limit is "
-            f"{MAX_CLOUD_DIMENSION}. Put points in rows, or use gudhi's RipsPersistence."
-        )
-    largest = np.abs(points).max()
-    if not np.isfinite(largest):
-        row = np.isfinite(points).all(axis=1).argmin()
-        raise ValueError(f"{where}: point {row} holds NaN or infinity. Remove or replace it.")
-    if squared and largest > 0 and not 1e-150 <= largest <= 1e150:
-        raise ValueError(
-            f"{where}: coordinates of size {largest:.0e} have squares that a float cannot hold. "
-            "Rescale the cloud, or pass squared=False."
-        )
-    return points
-
-# %% ../nbs/01_diagrams.ipynb #6b2efe55
+# %% ../nbs/01_diagrams.ipynb #151d70f8
 class AlphaPersistence(DiagramMaker):
     """Turn point clouds into their alpha-complex persistence diagrams."""
+
+    _sample_kind = "point clouds"
 
     def __init__(
         self,
@@ -76,24 +40,17 @@ class AlphaPersistence(DiagramMaker):
         self.squared = squared
         self.n_jobs = n_jobs
 
-    def fit(self, X: Any = None, y: Any = None) -> Self:
-        """Check the parameters; there is nothing to learn."""
-        self._degrees()
-        return self
-
     def transform(
         self,
         X: Any,  # clouds, each of shape (points, coordinates)
     ) -> list[list[Floats]]:  # per cloud, a (birth, death) array for each degree
         """Compute the diagrams of each cloud."""
-        compute = partial(_alpha_diagrams, dimensions=self._degrees(), squared=self.squared)
-        clouds = [
-            _check_cloud(f"sample {i}", cloud, self.squared)
-            for i, cloud in enumerate(as_list(X, "point clouds"))
-        ]
-        return map_samples(compute, clouds, self.n_jobs, "diagrams", prefer="threads")
+        compute = partial(alpha_diagrams, degrees=self._check_params(), squared=self.squared)
+        clouds = [as_cloud(f"sample {i}", c, self.squared) for i, c in enumerate(self._samples(X))]
+        workers = affordable_workers(clouds, effective_n_jobs(self.n_jobs))
+        return self._labelled_like(X, map_samples(compute, clouds, workers, "diagrams", "threads"))
 
-    def _degrees(self) -> list[int]:
+    def _check_params(self) -> list[int]:
         check_jobs(self.n_jobs)
         if not isinstance(self.squared, bool | np.bool_):
             raise ValueError(f"squared must be True or False, got {self.squared!r}.")

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Trial', 'evaluate', 'score_table']
 
-# %% ../nbs/06_experiments.ipynb #91bd57d7
+# %% ../nbs/06_experiments.ipynb #d89ac780
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from os import PathLike
@@ -21,6 +21,7 @@ from sklearn.metrics import accuracy_score
 from sklearn.pipeline import Pipeline
 
 from . import _cache
+from ._frames import take_rows
 from ._parallel import progress, run_tasks
 
 # %% ../nbs/06_experiments.ipynb #19a06ae8
@@ -33,10 +34,9 @@ class Trial:
     search: Any = None  # such as a `GridSearchCV`; its best parameters are set on `model`
     labels: Mapping[str, Any] = field(default_factory=dict)  # more columns for its rows
 
-# %% ../nbs/06_experiments.ipynb #05b68099
+# %% ../nbs/06_experiments.ipynb #54b05b7a
 def _score(trial: Trial, X: Any, y: Any, train: Any, test: Any) -> dict[str, Any]:
-    X_train: Any = [X[i] for i in train]
-    X_test: Any = [X[i] for i in test]
+    X_train, X_test = take_rows(X, train), take_rows(X, test)
     model, clock = clone(trial.model), [perf_counter()]
 
     chosen = clone(trial.search).fit(X_train, y[train]).best_params_ if trial.search else {}
@@ -72,19 +72,23 @@ def _score_and_keep(path: Path | None, *task: Any) -> dict[str, Any]:
         _cache.write_record(path, record)
     return record
 
-# %% ../nbs/06_experiments.ipynb #0e3c607e
+# %% ../nbs/06_experiments.ipynb #17b76ce0
 def evaluate(
     trials: Sequence[Trial],  # the methods to compare
     X: Sequence[Any],  # samples, such as diagrams
     y: ArrayLike,  # their classes
     cv: Any,  # a scikit-learn splitter; give it a `random_state`
     *,
+    groups: ArrayLike | None = None,  # for the splitter, such as each sample's patient
     n_jobs: int | None = None,  # workers, as in joblib
     cache: str | PathLike[str] | None = None,  # a folder for finished scores
 ) -> pd.DataFrame:  # a row per trial and split, with accuracy in percent
     """Score several methods on the same splits of one data set."""
     y = np.asarray(y)
-    splits = list(cv.split(np.zeros(len(X)), y))
+    if len(y) != len(X):
+        raise ValueError(f"y has {len(y)} classes for {len(X)} samples. Give one for each.")
+    extra = () if groups is None else (np.asarray(groups),)
+    splits = list(cv.split(np.zeros(len(X)), y, *extra))
     data = _cache.data_key(X) if cache else None
     rows, waiting, tasks = [], [], []
     for trial in trials:

@@ -5,58 +5,25 @@
 # %% auto #0
 __all__ = ['MAX_VERTICES', 'MAX_EDGES', 'heat_kernel_signature', 'HeatKernelPersistence']
 
-# %% ../nbs/05_graphs.ipynb #e9294e0a
+# %% ../nbs/05_graphs.ipynb #32bbad66
 from collections.abc import Sequence
 from functools import partial
-from typing import Any, Self
+from typing import Any
 
 import gudhi
 import numpy as np
 from scipy import sparse
 from scipy.special import ive
 
-from ._checks import Floats, as_list, as_numbers, check_jobs, check_real
-from ._parallel import DiagramMaker, map_samples
+from . import _adjacency
+from ._adjacency import as_adjacency
+from ._checks import Floats, check_jobs, check_real
+from ._makers import DiagramMaker
+from ._parallel import map_samples
 
-# %% ../nbs/05_graphs.ipynb #fbe35b05
-MAX_VERTICES = 20_000
-MAX_EDGES = 5_000_000
-
-
-def _as_adjacency(where: str, graph: Any) -> sparse.csr_array:
-    """A symmetric sparse matrix with weights in (0, 1] and no self-loops."""
-    if hasattr(graph, "adj"):
-        import networkx
-
-        graph = networkx.to_scipy_sparse_array(graph) if len(graph) else np.empty((0, 0))
-    if not sparse.issparse(graph):
-        graph = as_numbers(where, graph)
-        graph = graph.reshape(0, 0) if graph.shape == (0,) else graph
-    if len(graph.shape) != 2 or graph.shape[0] != graph.shape[1]:
-        raise ValueError(
-            f"{where}: expected a square adjacency matrix, got shape {graph.shape}. "
-            "X must be a list of graphs: for one graph, pass [graph]."
-        )
-    if graph.shape[0] > MAX_VERTICES:
-        raise ValueError(
-            f"{where}: the graph has {graph.shape[0]:,} vertices, and the limit is "
-            f"{MAX_VERTICES:,}. Split it into neighbourhoods, or coarsen it."
-        )
-    matrix = sparse.coo_array(graph)
-    if matrix.nnz > 2 * MAX_EDGES + MAX_VERTICES:
-        raise ValueError(f"{where}: the limit is {MAX_EDGES:,} edges. Drop the weakest ones.")
-    weights = as_numbers(where, matrix.data).astype(np.float64)
-    if not (np.isfinite(weights) & (weights >= 0)).all():
-        raise ValueError(f"{where}: a weight is NaN, infinite or negative. Write 0 for no edge.")
-    kept = (matrix.row != matrix.col) & (weights > 0)
-    weights = weights[kept] / weights[kept].max(initial=0)
-    adjacency = sparse.csr_array((weights, (matrix.row[kept], matrix.col[kept])), matrix.shape)
-    if np.abs((adjacency - adjacency.T).data).max(initial=0) > 1e-9:
-        raise ValueError(
-            f"{where}: the adjacency matrix is not symmetric. "
-            "For a directed graph, pass A + A.T or graph.to_undirected()."
-        )
-    return sparse.csr_array((adjacency + adjacency.T) / 2)
+# %% ../nbs/05_graphs.ipynb #d624a166
+MAX_VERTICES = _adjacency.MAX_VERTICES
+MAX_EDGES = _adjacency.MAX_EDGES
 
 # %% ../nbs/05_graphs.ipynb #8cd359d9
 def _normalized(adjacency: sparse.csr_array) -> sparse.csr_array:
@@ -86,7 +53,7 @@ def _heat_by_series(N: sparse.csr_array, times: Floats, steps: int) -> Floats:
     orders = np.arange(2 * steps)
     return np.where(orders == 0, 1, 2) * ive(orders, times[:, None]) @ diagonals
 
-# %% ../nbs/05_graphs.ipynb #ba97d01f
+# %% ../nbs/05_graphs.ipynb #c95594bc
 def _signatures(adjacency: sparse.csr_array, times: Floats) -> Floats:
     """One row of signatures for each time, free of rounding noise."""
     size = adjacency.shape[0]
@@ -108,7 +75,7 @@ def heat_kernel_signature(
     time: float,  # how long the heat spreads
 ) -> Floats:  # one value per vertex
     """The heat that each vertex keeps of a unit placed on it."""
-    return _signatures(_as_adjacency("graph", graph), np.array([check_real("time", time, 0)]))[0]
+    return _signatures(as_adjacency("graph", graph), np.array([check_real("time", time, 0)]))[0]
 
 # %% ../nbs/05_graphs.ipynb #1f4bb189
 def _extended_diagrams(edges: Any, heights: Floats) -> dict[str, Floats]:
@@ -130,7 +97,7 @@ def _extended_diagrams(edges: Any, heights: Floats) -> dict[str, Floats]:
         name: levels[np.rint(found).astype(int).reshape(-1, 2)] for name, found in pairs.items()
     }
 
-# %% ../nbs/05_graphs.ipynb #58e504fe
+# %% ../nbs/05_graphs.ipynb #b5375c5e
 def _graph_diagrams(
     adjacency: sparse.csr_array, times: Floats, cut: float | None
 ) -> dict[str, Floats]:
@@ -145,35 +112,39 @@ def _graph_diagrams(
 class HeatKernelPersistence(DiagramMaker):
     """Turn graphs into the extended persistence diagrams of their heat kernel signatures."""
 
+    _sample_kind = "graphs"
+    weight: str | None = "weight"  # for pickles that predate the parameter
+
     def __init__(
         self,
         times: float | Sequence[float] = (0.1, 10.0),  # diffusion times
         *,
         min_persistence: float | None = None,  # keep only points above this; None keeps all
+        weight: str | None = "weight",  # the attribute of networkx edges; None ignores weights
         n_jobs: int | None = None,  # workers, as in joblib; -1 uses all cores
     ) -> None:
         self.times = times
         self.min_persistence = min_persistence
+        self.weight = weight
         self.n_jobs = n_jobs
-
-    def fit(self, X: Any = None, y: Any = None) -> Self:
-        """Check the parameters; there is nothing to learn."""
-        self._times()
-        return self
 
     def transform(
         self,
         X: Any,  # adjacency matrices, sparse or dense, or networkx graphs
     ) -> list[dict[str, Floats]]:  # per graph, four diagrams for each time
         """Compute the diagrams of each graph."""
-        compute = partial(_graph_diagrams, times=self._times(), cut=self.min_persistence)
-        graphs = [_as_adjacency(f"sample {i}", g) for i, g in enumerate(as_list(X, "graphs"))]
-        return map_samples(compute, graphs, self.n_jobs, "diagrams")
+        compute = partial(_graph_diagrams, times=self._check_params(), cut=self.min_persistence)
+        graphs = [
+            as_adjacency(f"sample {i}", g, self.weight) for i, g in enumerate(self._samples(X))
+        ]
+        return self._labelled_like(X, map_samples(compute, graphs, self.n_jobs, "diagrams"))
 
-    def _times(self) -> Floats:
+    def _check_params(self) -> Floats:
         check_jobs(self.n_jobs)
         if self.min_persistence is not None:
             check_real("min_persistence", self.min_persistence, 0)
+        if not (self.weight is None or isinstance(self.weight, str)):
+            raise ValueError(f"weight must be None or an attribute's name, got {self.weight!r}.")
         given: Any = self.times if np.iterable(self.times) else [self.times]
         times = [check_real("each of times", time, 0) for time in given]
         if not 0 < len(times) == len({f"{time:g}" for time in times}):

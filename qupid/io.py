@@ -5,242 +5,111 @@
 # %% auto #0
 __all__ = ['read_diagrams', 'read_points', 'write_features']
 
-# %% ../nbs/files/io.ipynb #8f30e6b2
-import csv
-import math
+# %% ../nbs/files/io.ipynb #70ce8a8a
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
-from io import TextIOWrapper
+from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from . import _columns
+from . import _features, _headings
 from ._atomic import PathName, atomic_write
-from ._checks import as_numbers
-from ._download import open_archive
-from ._tables import Row, Table, read_table
-from ._text import MAX_BYTES, check_size
-from .interop import _by_degree, _Labelled
+from ._checks import cells, check_real
+from ._foreign import Labelled
+from ._roles import table_diagrams, table_points
+from ._sources import DIAGRAM_FORMATS, POINT_FORMATS, open_source
 
-# %% ../nbs/files/io.ipynb #b4fedd8c
-def _read_array(where: str, file: IO[bytes]) -> NDArray[Any]:
-    """One array in NumPy's format. Its header is checked before any memory is set aside."""
-    npy = np.lib.format
-    try:
-        old = npy.read_magic(file) == (1, 0)
-        shape, _, dtype = (npy.read_array_header_1_0 if old else npy.read_array_header_2_0)(file)
-        if dtype.hasobject:
-            raise ValueError(
-                "it holds pickled objects, which can run code. Save plain arrays with np.savez"
-            )
-        if math.prod(shape) * dtype.itemsize > MAX_BYTES:
-            raise ValueError(f"it is larger than the limit of {MAX_BYTES >> 30} GiB. Split it")
-        file.seek(0)
-        array = npy.read_array(file, allow_pickle=False)
-    except ValueError as error:
-        raise ValueError(f"{where}: cannot read this array: {error}.") from None
-    array = as_numbers(where, array).astype(np.float64) if array.size else np.empty((0, 2))
-    if array.ndim != 2:
-        raise ValueError(
-            f"{where}: expected one row per point, got shape {array.shape}. Save one sample per file."
-        )
-    if np.isnan(array).any():
-        raise ValueError(
-            f"{where}: row {np.isnan(array).any(axis=1).argmax()} holds NaN. Remove it."
-        )
-    return array
-
-
-def _read_arrays(path: Path, by: Any) -> dict[Any, NDArray[Any]]:
-    """The arrays of a .npy or .npz file by name; numbered ones are named by their number."""
-    if by is not None:
-        raise ValueError(f"{path}: by splits tables, and this file holds arrays. Leave it out.")
-    check_size(path)
-    if path.suffix.lower() == ".npy":
-        with path.open("rb") as file:
-            return {0: _read_array(str(path), file)}
-    arrays = {}
-    with open_archive(path) as archive:
-        for member in archive.namelist():
-            name = member.removesuffix(".npy")
-            number = name.removeprefix("arr_")
-            with archive.open(member) as part:
-                arrays[int(number) if number.isdecimal() else name] = _read_array(
-                    f"{path}, {name!r}", part
-                )
-    return arrays
-
-
-def _is_numpy(path: Path) -> bool:
-    return path.suffix.lower() in (".npy", ".npz")
-
-
-def _diagrams_from_arrays(path: Path, arrays: dict[Any, Any], columns: Sequence[str] | None) -> Any:
-    if (
-        path.suffix.lower() == ".npz"
-        and all(array.shape[1] == 2 for array in arrays.values())
-        and not columns
-    ):
-        return arrays
-    if len(arrays) != 1:
-        raise ValueError(
-            f"{path}: expected arrays of (birth, death) pairs. Save one for each channel."
-        )
-    [values] = arrays.values()
-    where = str(path)
-    roles = (
-        _columns.given_roles(where, columns, values.shape[1])
-        if columns
-        else _columns.guess_roles(where, values)
-    )
-    return _by_degree(where, {role: values[:, i] for role, i in roles.items()})
-
-
-def _check_rows(table: Table, wrong: Any, cause: str) -> None:
-    if wrong.any():
-        table.refuse(table.cells.index[int(wrong.argmax())], cause)
-
-# %% ../nbs/files/io.ipynb #e165b20d
+# %% ../nbs/files/io.ipynb #3ba4716c
 def read_diagrams(
-    path: PathName,  # a text table, or a .npy or .npz file
+    path: PathName,
     *,
-    columns: Sequence[str]
-    | None = None,  # each column's role: birth, death, dimension, weight or skip
-    by: str | int | None = None,  # a column that names the sample of each row
-    encoding: str | None = None,  # worked out if None
-    decimal: str | None = None,  # "." or ","; worked out if None
-    header: bool | None = None,  # whether the columns have names; worked out if None
-) -> Any:  # one diagram, or a dict of them by channel; with `by`, a dict of such samples
+    columns: Sequence[str] | None = None,
+    by: str | int | Sequence[str | int] | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    header: bool | None = None,
+    infinity: float | None = None,
+    format: str | None = None,
+    sheet: str | None = None,
+    merge: bool = False,
+) -> Any:
     """Read persistence diagrams from a file."""
-    path = Path(path)
-    if _is_numpy(path):
-        return _diagrams_from_arrays(path, _read_arrays(path, by), columns)
-    table = read_table(path, _columns.names_diagram, encoding, decimal, header)
-    if table.cells.shape[1] == 0:
+    if infinity is not None and infinity != np.inf:
+        check_real("infinity", infinity)
+    source = open_source(
+        Path(path),
+        DIAGRAM_FORMATS,
+        _headings.names_diagram,
+        format=format,
+        sheet=sheet,
+        encoding=encoding,
+        decimal=decimal,
+        header=header,
+    )
+    tables = source.tables
+    pairs = all(table.width == 2 and table.header is None for table in tables.values())
+    if len(tables) != 1 or (source.format == "channels" and pairs and not columns and by is None):
+        if not pairs or columns or by is not None:
+            raise ValueError(
+                f"{path}: expected one table, or for each channel an array of (birth, death) "
+                "pairs, to which columns and by do not apply. Save it so."
+            )
+        return {
+            name: table_diagrams(table, source.format, None, None, infinity, merge)
+            for name, table in tables.items()
+        }
+    [table] = tables.values()
+    if table.width == 0:
         warnings.warn(f"{path}: the file is empty, so its sample has no points.", stacklevel=2)
-        return _Labelled()
-    split = [] if by is None else [table.find(by)]
-    roles = _columns.diagram_roles(table, columns, split)
-    values = dict(zip(roles, table.numbers(list(roles.values())).T))
-    if (degrees := values.get("dimension")) is not None:
-        _check_rows(
-            table, ~np.isin(degrees, range(1000)), "a dimension must be 0, 1, 2, ... Correct it"
-        )
-    if "weight" in values:
-        _check_rows(table, np.isinf(values["weight"]), "a weight must be finite. Correct it")
-    if by is None:
-        return _by_degree(str(path), values)
-    return {
-        name: _by_degree(str(path), {role: column[rows] for role, column in values.items()})
-        for name, rows in table.groups(split[0]).items()
-    }
+        return Labelled()
+    sample = table_diagrams(table, source.format, columns, by, infinity, merge)
+    if source.degrees and by is None and columns is None:
+        return Labelled({k: sample.get(k, np.empty((0, 2))) for k in sorted(source.degrees)})
+    return sample
 
-# %% ../nbs/files/io.ipynb #ecf1c9bc
+# %% ../nbs/files/io.ipynb #b9c19f33
 def read_points(
-    path: PathName,  # a text table, or a .npy or .npz file of one array
+    path: PathName,
     *,
-    columns: Sequence[str | int] | None = None,  # the coordinates, by name or by position from 0
-    by: str | int | None = None,  # a column that names the sample of each row
-    encoding: str | None = None,  # worked out if None
-    decimal: str | None = None,  # "." or ","; worked out if None
-    header: bool | None = None,  # whether the columns have names; worked out if None
-) -> Any:  # an array of shape (points, coordinates); with `by`, a dict of them by name
+    columns: Sequence[str | int] | None = None,
+    by: str | int | Sequence[str | int] | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    header: bool | None = None,
+    format: str | None = None,
+    sheet: str | None = None,
+    merge: bool = False,
+) -> Any:
     """Read a point cloud, or several, from a table."""
-    path = Path(path)
     if isinstance(columns, str) or (columns is not None and not len(columns)):
         raise ValueError(f"columns must be a list such as ['x', 'y'], got {columns!r}.")
-    if _is_numpy(path):
-        arrays = list(_read_arrays(path, by).values())
-        if len(arrays) != 1:
-            raise ValueError(
-                f"{path}: expected one cloud, found {len(arrays)} arrays. Save one per file."
-            )
-        if not set(map(str, columns or [])) <= set(map(str, range(arrays[0].shape[1]))):
-            raise ValueError(
-                f"{path}: columns must be positions below {arrays[0].shape[1]}, got {columns}."
-            )
-        return arrays[0] if columns is None else arrays[0][:, list(map(int, columns))]
+    wanted = set() if columns is None else {str(name).casefold() for name in columns}
 
-    def fits(row: Row) -> bool:
-        wanted = {str(name).casefold() for name in columns or []}
-        return wanted <= set(map(str.casefold, row)) if wanted else _columns.names_points(row)
+    def fits(row: list[str]) -> bool:
+        return wanted <= set(map(str.casefold, row)) if wanted else _headings.names_points(row)
 
-    table = read_table(path, fits, encoding, decimal, header)
-    if table.cells.empty and not (table.header and fits(table.header)):
+    source = open_source(
+        Path(path),
+        POINT_FORMATS,
+        fits,
+        format=format,
+        sheet=sheet,
+        encoding=encoding,
+        decimal=decimal,
+        header=header,
+    )
+    if len(source.tables) != 1:
+        raise ValueError(
+            f"{path}: expected one cloud, found {len(source.tables)} arrays. Save one per file."
+        )
+    [table] = source.tables.values()
+    if len(table) == 0 and not (fits(table.header) if table.header else table.width):
         raise ValueError(f"{path}: no table of numbers was found. Check the file.")
-    split = [] if by is None else [table.find(by)]
-    points = table.numbers(_columns.point_columns(table, columns, split))
-    _check_rows(table, np.isinf(points).any(axis=1), "a coordinate is infinite. Remove the row")
-    return (
-        points
-        if by is None
-        else {name: points[rows] for name, rows in table.groups(split[0]).items()}
-    )
+    return table_points(table, source.format, columns, by, merge)
 
-# %% ../nbs/files/io.ipynb #120535f1
-def _as_text(name: Any) -> str:
-    text = str(name)
-    return (
-        f"'{text}"
-        if text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r"))
-        else text
-    )
-
-
-def _matching(batches: Iterable[ArrayLike]) -> Iterator[NDArray[Any]]:
-    """The batches, checked to be matrices of one width and type."""
-    kind = None
-    for i, batch in enumerate(batches):
-        rows = as_numbers(f"batch {i}", batch)
-        kind = kind or (rows.shape[1:], rows.dtype)
-        if rows.ndim != 2 or (rows.shape[1:], rows.dtype) != kind:
-            raise ValueError(
-                f"batch {i}: expected a matrix with the width and type of the first, got shape "
-                f"{rows.shape} of {rows.dtype}. Use one fitted vectorizer for all batches."
-            )
-        yield rows
-    if kind is None:
-        raise ValueError("there are no batches to write. Pass at least one.")
-
-
-def _write_npy(file: IO[bytes], batches: Iterator[NDArray[Any]]) -> int:
-    count = 0
-    for rows in batches:
-        count += len(rows)
-        file.seek(0)  # NumPy pads the header so that the number of rows can grow in place
-        header = {"descr": rows.dtype.str, "fortran_order": False, "shape": (count, rows.shape[1])}
-        np.lib.format.write_array_header_1_0(file, header)
-        file.seek(0, 2)
-        file.write(np.ascontiguousarray(rows).data)
-    return count
-
-
-def _write_csv(file: IO[bytes], batches: Iterator[NDArray[Any]], names: Any, columns: Any) -> int:
-    text = TextIOWrapper(file, "utf-8", "backslashreplace", newline="", write_through=True)
-    labels = csv.writer(text, quoting=csv.QUOTE_ALL, lineterminator="")
-    count = 0
-    for i, rows in enumerate(batches):
-        if columns is not None and len(columns) != rows.shape[1]:
-            raise ValueError(f"columns has {len(columns)} names for {rows.shape[1]} features.")
-        if i == 0:
-            labels.writerow(
-                ["sample", *map(_as_text, range(rows.shape[1]) if columns is None else columns)]
-            )
-        for row in rows:
-            text.write("\n")
-            labels.writerow(
-                [_as_text(names[count]) if names is not None and count < len(names) else count]
-            )
-            text.write("," + ",".join(map(str, row)))
-            count += 1
-    text.write("\n")
-    text.detach()
-    return count
-
-
+# %% ../nbs/files/io.ipynb #d3f7fe3e
 def write_features(
     path: PathName,  # ending in .csv or .npy
     features: ArrayLike | Iterable[ArrayLike],  # an array of rows, or an iterable of such batches
@@ -253,12 +122,13 @@ def write_features(
     if suffix not in (".csv", ".npy"):
         raise ValueError(f"{path}: the name must end in .csv or .npy.")
     parts: Any = [features] if hasattr(features, "shape") else features
+    names, columns = (None if given is None else cells(given) for given in (names, columns))
     with atomic_write(path) as file:
-        batches = _matching(parts)
+        batches = _features.matching(parts)
         count = (
-            _write_npy(file, batches)
+            _features.write_npy(file, batches)
             if suffix == ".npy"
-            else _write_csv(file, batches, names, columns)
+            else _features.write_csv(file, batches, names, columns)
         )
         if names is not None and len(names) != count:
             raise ValueError(f"names has {len(names)} entries for {count} rows.")

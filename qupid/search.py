@@ -5,30 +5,29 @@
 # %% auto #0
 __all__ = ['QupidClassifier']
 
-# %% ../nbs/08_search.ipynb #f5556b77
+# %% ../nbs/08_search.ipynb #87da11e4
 from collections.abc import Mapping
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.optimize import nnls
-from sklearn.base import BaseEstimator, ClassifierMixin, clone
+from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.ensemble import HistGradientBoostingClassifier, RandomForestClassifier
-from sklearn.model_selection import StratifiedKFold
 from sklearn.pipeline import make_pipeline, make_union
 from sklearn.preprocessing import FunctionTransformer, StandardScaler
-from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted
 
-from ._checks import Floats, check_jobs, check_whole
+from ._checks import Floats, check_jobs
+from ._folds import check_weights, encode_classes, fit_weighted, make_folds
 from ._kernel import KernelClassifier
 from ._parallel import progress, run_tasks
-from ._samples import read_channels
+from ._samples import read_channels, read_headings
 from .interop import Weighted
 from .vectorizer import Qupid
 
-# %% ../nbs/08_search.ipynb #2be7868f
-def _candidates(seed: int, channels: int) -> dict[str, Any]:
+# %% ../nbs/08_search.ipynb #6c5dfc84
+def _candidates(seed: int, channels: int, rarest: int) -> dict[str, Any]:
     scale = min(1, max(0.4, (2 / channels) ** 0.5))  # trees get coarser grids on many channels
     sums = make_union(
         Qupid(round(16 * scale), basis="cumulative", binning="linear"),
@@ -40,6 +39,7 @@ def _candidates(seed: int, channels: int) -> dict[str, Any]:
         min_samples_leaf=10,
         max_features=0.1,
         max_bins=63,
+        early_stopping="auto" if rarest >= 10 else False,  # it holds out some of every class
         random_state=seed,
     )
     return {
@@ -67,31 +67,39 @@ def _weigh(predictions: Floats, truth: Floats) -> Floats:
     weights, _ = nnls(predictions.reshape(len(predictions), -1).T, truth.ravel())
     return weights / weights.sum() if weights.any() else np.full(len(weights), 1 / len(weights))
 
-# %% ../nbs/08_search.ipynb #da055576
+# %% ../nbs/08_search.ipynb #fd0d01e3
 @np.errstate(invalid="ignore", over="ignore")
-def _as_dicts(X: Any, names: Any = None) -> tuple[list[dict[Any, Any]], list[Any]]:
+def _as_dicts(channels: list[Any]) -> list[dict[Any, Any]]:
     """Samples that all have every channel, whichever of them end up in a fold."""
-    channels = read_channels(X, names)
     for channel in channels:
         for span in channel.spans(4096):
             for _ in channel.blocks(span, "persistence"):
                 pass  # reading the points reports NaN, under the caller's numbering of samples
-    samples = [
+    return [
         {
             c.name: Weighted(c.diagrams[i], c.weights[i]) if i in c.weights else c.diagrams[i]
             for c in channels
         }
         for i in range(len(channels[0].diagrams))
     ]
-    return samples, [channel.name for channel in channels]
 
 
-def _fit(model: Any, X: list[Any], y: Any, rows: Any) -> Any:
-    return clone(model).fit([X[i] for i in rows], y[rows])
+def _fit(name: str, model: Any, X: list[Any], y: Any, weights: Any, rows: Any) -> Any:
+    some = None if weights is None else weights[rows]
+    return fit_weighted(name, model, [X[i] for i in rows], y[rows], some)
 
 
-def _held_out(model: Any, X: list[Any], y: Any, train: Any, test: Any) -> Floats:
-    return _fit(model, X, y, train).predict_proba([X[i] for i in test])
+def _probabilities(model: Any, X: Any, count: int) -> Floats:
+    """A column for each of `count` classes, of which the model may have met only some."""
+    found = model.predict_proba(X)
+    return found if found.shape[1] == count else found @ np.eye(count)[model.classes_]
+
+
+def _held_out(name: str, model: Any, X: Any, y: Any, weights: Any, train: Any, test: Any) -> Floats:
+    if np.ptp(y[train]) == 0:  # groups can leave a fold with one class
+        return np.eye(y.max() + 1)[np.full(len(test), y[train[0]])]
+    fitted = _fit(name, model, X, y, weights, train)
+    return _probabilities(fitted, [X[i] for i in test], y.max() + 1)
 
 
 class QupidClassifier(ClassifierMixin, BaseEstimator):
@@ -101,11 +109,13 @@ class QupidClassifier(ClassifierMixin, BaseEstimator):
     training samples, and `estimators_` the fitted pipelines whose weight is not zero.
     """
 
+    _headings: tuple[Any, ...] | None = None  # pickles of version 0.1 lack it
+
     def __init__(
         self,
         candidates: Mapping[str, Any] | None = None,  # pipelines with `predict_proba`; ours if None
         *,
-        cv: int = 3,  # folds; they are used only until a thousand samples have been held out
+        cv: Any = 3,  # folds; they are used only until a thousand samples have been held out
         random_state: Any = None,  # a seed for the folds and for our candidates
         n_jobs: int | None = None,  # workers, as in joblib
     ) -> None:
@@ -114,46 +124,59 @@ class QupidClassifier(ClassifierMixin, BaseEstimator):
         self.random_state = random_state
         self.n_jobs = n_jobs
 
-    def fit(self, X: Any, y: ArrayLike) -> Self:
+    def fit(
+        self,
+        X: Any,
+        y: ArrayLike,
+        sample_weight: ArrayLike | None = None,
+        groups: ArrayLike | None = None,
+    ) -> Self:
         """Weigh the candidates, then fit the useful ones on all of `X`."""
         check_jobs(self.n_jobs)
         seed = int(np.random.default_rng(self.random_state).integers(2**31))
-        samples, channels = _as_dicts(X)
-        models = _candidates(seed, len(channels)) if self.candidates is None else self.candidates
+        channels = read_channels(X)
+        samples = _as_dicts(channels)
+        classes, codes = encode_classes(y, len(samples))
+        mass = check_weights(sample_weight, len(samples))
+        rows = np.arange(len(codes)) if mass is None else np.flatnonzero(mass)
+        if np.ptp(codes[rows]) == 0:
+            raise ValueError("sample_weight leaves only one class. Give weight to two or more.")
+        ours = _candidates(seed, len(channels), np.bincount(codes[rows]).min())
+        models = ours if self.candidates is None else self.candidates
         if not (
             isinstance(models, Mapping)
             and models
             and all(hasattr(m, "predict_proba") for m in models.values())
         ):
             raise ValueError("candidates must be None or a dict of classifiers with predict_proba.")
-        classes, codes, folds = self._split(y, len(samples), seed)
+        folds = make_folds(self.cv, codes, groups, rows, seed)
         held = np.concatenate([test for _, test in folds])
+        stake = np.ones(len(held)) if mass is None else mass[held]
 
         with progress("search", len(models) * (len(folds) + 1), "fit") as bar:
-            tasks = [(model, samples, codes, *fold) for model in models.values() for fold in folds]
+            tasks = [(*m, samples, codes, mass, *fold) for m in models.items() for fold in folds]
             parts = [(part, bar.update())[0] for part in run_tasks(_held_out, tasks, self.n_jobs)]
             predictions = np.concatenate(parts).reshape(len(models), len(held), len(classes))
-            weights = dict(
-                zip(models, _weigh(predictions, np.eye(len(classes))[codes[held]]).tolist())
-            )
+            root, truth = np.sqrt(stake)[:, None], np.eye(len(classes))[codes[held]]
+            weights = dict(zip(models, _weigh(root * predictions, root * truth).tolist()))
             useful = [name for name in models if weights[name] > 0]
-            refits = [(models[name], samples, codes, np.arange(len(codes))) for name in useful]
+            refits = [(name, models[name], samples, codes, mass, rows) for name in useful]
             fitted = [(model, bar.update())[0] for model in run_tasks(_fit, refits, self.n_jobs)]
 
-        self.scores_ = dict(
-            zip(models, (predictions.argmax(axis=2) == codes[held]).mean(axis=1).tolist())
-        )
+        right = predictions.argmax(axis=2) == codes[held]
+        self.scores_ = dict(zip(models, np.average(right, axis=1, weights=stake).tolist()))
         self.weights_, self.estimators_ = weights, dict(zip(useful, fitted))
-        self.classes_, self.channels_ = classes, tuple(channels)
+        self.classes_, self.channels_ = classes, tuple(channel.name for channel in channels)
+        self._headings = read_headings(X, channels)
         return self
 
     def predict_proba(self, X: Any) -> Floats:
         """The blended probability of each of `classes_`."""
         check_is_fitted(self)
-        samples, _ = _as_dicts(X, self.channels_)
+        samples = _as_dicts(read_channels(X, self.channels_, self._headings))
         return np.sum(
             [
-                self.weights_[name] * model.predict_proba(samples)
+                self.weights_[name] * _probabilities(model, samples, len(self.classes_))
                 for name, model in self.estimators_.items()
             ],
             axis=0,
@@ -163,22 +186,3 @@ class QupidClassifier(ClassifierMixin, BaseEstimator):
         """The likeliest class of each sample."""
         likeliest = self.predict_proba(X).argmax(axis=1)
         return self.classes_[likeliest]
-
-    def _split(self, y: ArrayLike, count: int, seed: int) -> tuple[Any, Any, list[Any]]:
-        labels = np.asarray(y)
-        if labels.shape != (count,):
-            raise ValueError(
-                f"y must hold one class for each of {count} samples, got shape {labels.shape}."
-            )
-        check_classification_targets(labels)
-        classes, codes, sizes = np.unique(labels, return_inverse=True, return_counts=True)
-        if len(classes) < 2 or sizes.min() < 2:
-            raise ValueError(
-                f"y needs two or more classes of two or more samples each, but class "
-                f"{classes.tolist()[sizes.argmin()]!r} has {sizes.min()} of {count}. Add samples, or merge classes."
-            )
-        splitter = StratifiedKFold(
-            min(check_whole("cv", self.cv, 2), sizes.min()), shuffle=True, random_state=seed
-        )
-        folds = list(splitter.split(codes, codes))
-        return classes, codes, folds[: 1 + 999 // len(folds[0][1])]

@@ -5,7 +5,8 @@
 # %% auto #0
 __all__ = ['MAX_OUTPUT_BYTES', 'MAX_FEATURES', 'Qupid']
 
-# %% ../nbs/04_vectorizer.ipynb #c60d3396
+# %% ../nbs/04_vectorizer.ipynb #92d9fd24
+import warnings
 from collections.abc import Sequence
 from os import PathLike
 from typing import Any, Self
@@ -20,7 +21,7 @@ from . import _bands, _learn, _model_file
 from ._blocks import Channel, ChannelName
 from ._checks import Floats, check_jobs
 from ._parallel import run_tasks
-from ._samples import read_channels
+from ._samples import read_channels, read_headings
 from .quantization import Grid, _bin_span, _check_options
 from .transforms import _check_basis, _transform_into, band_shapes
 
@@ -40,7 +41,7 @@ def _vectorize(channels: list[Channel], model: "Qupid") -> NDArray[Any]:
             )
     return vectors
 
-# %% ../nbs/04_vectorizer.ipynb #0eef0f6e
+# %% ../nbs/04_vectorizer.ipynb #eda22f92
 MAX_OUTPUT_BYTES = 16 * 2**30
 MAX_FEATURES = 2**24
 
@@ -52,6 +53,10 @@ class Qupid(TransformerMixin, BaseEstimator):
     After `fit`, `channels_` names the channels in order, `grids_` and `alphas_` hold each one's
     grid and (birth, persistence) alphas, and `n_features_out_` is the length of a vector.
     """
+
+    # Pickles of version 0.1 lack these two.
+    _headings: tuple[Any, ...] | None = None
+    _fitted_with: dict[str, Any] = {}
 
     def __init__(
         self,
@@ -83,22 +88,23 @@ class Qupid(TransformerMixin, BaseEstimator):
     def fit(self, X: Any, y: Any = None) -> Self:
         """Learn a grid for each channel from the samples `X`."""
         self._check_params()
-        return self._fit(read_channels(X))
+        channels = read_channels(X)
+        return self._fit(channels, read_headings(X, channels))
 
     def transform(self, X: Any) -> NDArray[Any]:
         """One row for each sample of `X`, on the grids learned in `fit`."""
-        check_is_fitted(self)
-        return self._transform(read_channels(X, self.channels_))
+        self._check_fitted()
+        return self._transform(read_channels(X, self.channels_, self._headings))
 
     def fit_transform(self, X: Any, y: Any = None) -> NDArray[Any]:
         """Learn the grids from `X` and vectorize it, checking it only once."""
         self._check_params()
         channels = read_channels(X)
-        return self._fit(channels)._transform(channels)
+        return self._fit(channels, read_headings(X, channels))._transform(channels)
 
     def get_feature_names_out(self, input_features: Any = None) -> NDArray[np.object_]:
         """The name of each column: channel, band, birth position and persistence position."""
-        check_is_fitted(self)
+        self._check_fitted()
         return _bands.feature_names(self._layout)
 
     def bands(
@@ -106,7 +112,7 @@ class Qupid(TransformerMixin, BaseEstimator):
         vectors: ArrayLike,  # one value per feature, such as a row or importances; or several rows
     ) -> dict[ChannelName, dict[str, Floats]]:  # by channel, then by band
         """Fold vectors back into labelled two-dimensional bands."""
-        check_is_fitted(self)
+        self._check_fitted()
         return _bands.split(vectors, self._layout)
 
     def inverse_transform(
@@ -131,16 +137,16 @@ class Qupid(TransformerMixin, BaseEstimator):
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the settings and the learned grids to a JSON file."""
-        check_is_fitted(self)
-        _model_file.write(path, self.get_params(), self.grids_, self.alphas_)
+        self._check_fitted()
+        _model_file.write(path, self.get_params(), self.grids_, self.alphas_, self._headings)
 
     @classmethod
     def load(cls, path: str | PathLike[str]) -> Self:
         """Read a fitted vectorizer written by `save`."""
-        with _model_file.read(path) as (params, grids, alphas):
+        with _model_file.read(path) as (params, grids, alphas, headings):
             model = cls(**params)
             model._check_params()
-            return model._adopt(grids, alphas)
+            return model._adopt(grids, alphas, headings)
 
     def _check_params(self) -> None:
         _check_basis(self.basis, self.level)
@@ -149,21 +155,40 @@ class Qupid(TransformerMixin, BaseEstimator):
         if self.dtype not in (np.float64, np.float32, float, "float64", "float32", "f8", "f4"):
             raise ValueError(f"dtype must be np.float64 or np.float32, got {self.dtype!r}.")
 
-    def _fit(self, channels: list[Channel]) -> Self:
-        settings = {
-            "resolution": self.resolution,
-            "alpha": self.alpha,
-            "bounds": self.bounds,
-            "grid": self.grid,
-        }
-        return self._adopt(
-            *_learn.learn_grids(channels, settings, self.coordinates, self.essential)
-        )
+    def _check_fitted(self) -> None:
+        """Speak up about parameters that were changed after `fit`, and no longer suit it."""
+        check_is_fitted(self, "grids_")
+        self._check_params()
+        changed = [
+            name
+            for name, old in self._fitted_with.items()
+            if (new := getattr(self, name)) is not old
+            and _model_file.encode(new) != _model_file.encode(old)
+        ]
+        if "coordinates" in changed or self._layout != self._lay_out(self.grids_):
+            raise ValueError("basis, level or coordinates has changed since fit. Call fit again.")
+        if changed:
+            warnings.warn(
+                f"{changed[0]} has changed since fit, and has no effect until you fit again.",
+                stacklevel=3,
+            )
 
-    def _adopt(self, grids: dict[ChannelName, Grid], alphas: dict[ChannelName, Any]) -> Self:
-        layout = {
-            name: band_shapes(grid.shape, self.basis, self.level) for name, grid in grids.items()
-        }
+    def _lay_out(self, grids: dict[ChannelName, Grid]) -> _bands.Layout:
+        return {name: band_shapes(g.shape, self.basis, self.level) for name, g in grids.items()}
+
+    def _grid_settings(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in ("resolution", "alpha", "bounds", "grid")}
+
+    def _fit(self, channels: list[Channel], headings: Any) -> Self:
+        found = _learn.learn_grids(
+            channels, self._grid_settings(), self.coordinates, self.essential
+        )
+        return self._adopt(*found, headings)
+
+    def _adopt(
+        self, grids: dict[ChannelName, Grid], alphas: dict[ChannelName, Any], headings: Any
+    ) -> Self:
+        layout = self._lay_out(grids)
         columns, width = {}, 0
         for name, shapes in layout.items():
             columns[name] = slice(width, width + sum(r * s for r, s in shapes.values()))
@@ -175,7 +200,8 @@ class Qupid(TransformerMixin, BaseEstimator):
             )
         self.channels_: Sequence[ChannelName] = tuple(grids)
         self.grids_, self.alphas_, self.n_features_out_ = grids, alphas, width
-        self._layout, self._columns = layout, columns
+        self._layout, self._columns, self._headings = layout, columns, headings
+        self._fitted_with = self._grid_settings() | {"coordinates": self.coordinates}
         return self
 
     def _transform(self, channels: list[Channel]) -> NDArray[Any]:

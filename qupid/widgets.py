@@ -6,24 +6,25 @@
 __all__ = ['explore_filtration', 'explore_orbits', 'explore_pipeline', 'explore_heat', 'explore_resolution',
            'explore_importances', 'explore_tsne']
 
-# %% ../nbs/figures/widgets.ipynb #5c9c280f
+# %% ../nbs/figures/widgets.ipynb #e20ad61a
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ._adjacency import as_adjacency
+from ._checks import cells
 from ._explorer import Explorer, new_figure
 from .datasets import make_circles, make_orbits
 from .diagrams import AlphaPersistence
-from .graphs import _as_adjacency
 from .plots import _data, _measures, _results
 from .vectorizer import Qupid
 
 # isort: split
 from ipywidgets import Dropdown, FloatLogSlider, FloatSlider, IntSlider, SelectionSlider
 
-# %% ../nbs/figures/widgets.ipynb #59001fc9
+# %% ../nbs/figures/widgets.ipynb #27cd1677
 def explore_filtration(
     cloud: ArrayLike | None = None,  # points in the plane; two noisy circles if None
 ) -> Explorer:
@@ -50,7 +51,7 @@ def explore_orbits(
         clouds = list(make_orbits(10, random_state=0)[0])
         labels = np.repeat([f"rho = {rho}" for rho in (2.5, 3.5, 4.0, 4.1, 4.3)], 10)
     labels = np.full(len(clouds), "") if labels is None else np.asarray(labels)
-    titles = np.unique(labels).tolist()
+    clouds, titles = cells(clouds), np.unique(labels).tolist()
     if len(labels) != len(clouds) or not 1 <= len(titles) <= 6:
         raise ValueError("labels must give each cloud one of up to six classes. Select fewer.")
     groups = [
@@ -92,7 +93,7 @@ def explore_heat(
     graph: Any,  # an adjacency matrix or a networkx graph
 ) -> Explorer:
     """Let heat spread on a graph, and watch its extended diagrams change."""
-    adjacency = _as_adjacency("graph", graph)
+    adjacency = as_adjacency("graph", graph)
     places, figure = _data._layout(adjacency), new_figure(8.8, 3.7)
     axes = figure.subplots(1, 2)
     return Explorer(
@@ -122,7 +123,7 @@ def explore_importances(
     samples: Sequence[Any] = (),  # whose diagrams can be laid over the map
 ) -> Explorer:
     """See what a model relies on: by band, and in the plane of the diagram."""
-    bands = vectorizer.bands(np.abs(importances))
+    bands, samples = vectorizer.bands(np.abs(importances)), cells(samples)
     start = max(bands, key=lambda name: _measures._flat(bands[name]).sum())
     figure = new_figure(8.8, 5.8)
     upper, lower = np.ravel(figure.subfigures(2, 1, height_ratios=(2, 3), squeeze=False))

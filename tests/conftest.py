@@ -37,3 +37,12 @@ def orbits():
 
     clouds, labels = make_orbits(12, 400, random_state=0)
     return AlphaPersistence().transform(clouds), labels
+
+
+@pytest.fixture
+def saved(tmp_path):
+    def save(content, name="d.csv"):
+        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        return tmp_path / name
+
+    return save

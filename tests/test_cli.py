@@ -1,3 +1,5 @@
+import gzip
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -55,6 +57,7 @@ def test_points_by_group_and_the_model_remembers_its_degrees():
     assert run(f"{command} -o f.csv --dimensions 1 --save-model m.json") == 0
     assert run(f"{command} -o g.csv --model m.json") == 0
     diagrams = AlphaPersistence([1]).transform([points[::2], points[1::2]])
+    assert Qupid.load("m.json").grids_[1] == Qupid().fit(diagrams).grids_[0]
     assert_array_equal(read("f.csv"), Qupid().fit_transform(diagrams))
     assert read("g.csv").equals(read("f.csv")) and list(read("f.csv").index) == ["T", "B"]
 
@@ -72,6 +75,10 @@ def test_points_by_group_and_the_model_remembers_its_degrees():
         ("a.txt --model bad.csv", "bad.csv: cannot load"),
         ("a.txt --save-model nowhere/m.json", "folder does not exist"),
         ("a.txt f.csv", "also reads or writes"),
+        ("*.pers", "no files to read"),
+        (". --join-degrees", "would read and write"),
+        ("a.txt --join-degrees", "does not end in a degree"),
+        ("a.txt --points --infinity=-1", "apply to diagrams"),
         ("a.txt --frobnicate", "unrecognized"),
     ],
 )
@@ -89,3 +96,53 @@ def test_missing_data_says_where_to_get_it(monkeypatch, capsys, cache):
     assert run("reproduce reddit") == 1
     [line] = capsys.readouterr().err.splitlines()
     assert "/REDDIT-MULTI-5K.zip" in line and str(cache) in line
+
+
+COUNT = "--resolution 1 --basis id"
+
+
+def test_wildcards_and_folders():
+    Path("in").mkdir()
+    for name, points in {"s10.csv": 3, "s2.csv": 2, "s[1].txt": 1}.items():
+        Path("in", name).write_text("0,1.5\n" * points)
+    Path("in/s3.csv.gz").write_bytes(gzip.compress(b"0,1.5\n" * 4))
+    for name in (".DS_Store", "README.md", "plot.png"):
+        Path("in", name).write_text("not a diagram")
+    for source, counts in {
+        "in/*.csv": {"s2": 2, "s10": 3},
+        "in/s[1].txt": {"s[1]": 1},
+        "**/*.gz": {"s3": 4},
+        "in": {"s2": 2, "s3": 4, "s10": 3, "s[1]": 1},
+    }.items():
+        for _ in range(2):  # the second run finds the first one's output in the folder
+            assert run(f"vectorize {source} -o in/out.csv {COUNT}") == 0
+            assert list(read("in/out.csv").iloc[:, 0].items()) == list(counts.items())
+
+
+def test_perseus_files_join_into_samples(capsys):
+    Path("p").mkdir()
+    texts = {"rat_0": "1 3\n1 -1\n", "rat_1": "2 5\n", "rat_betti": "1 1 0\n", "cat_0": "1 -1\n"}
+    for name, text in (texts | {"cat_1": ""}).items():
+        Path("p", f"{name}.txt").write_text(text)
+    command = f"vectorize p --join-degrees -o f.csv {COUNT} --essential clip"
+    assert run(command) == 1 and "--infinity=-1" in capsys.readouterr().err
+    for flag in ("--infinity=-1", "--infinity -1", "--format perseus"):
+        assert run(f"{command} {flag} --save-model m.json") == 0
+        assert read("f.csv").T.to_dict("list") == {"cat": [1, 0], "rat": [2, 1]}
+        assert Qupid.load("m.json").grids_[0].persistence.tolist() == [2]
+
+
+def test_by_several_columns_and_merge(capsys):
+    Path("c.csv").write_text("slide,kind,x,y\n1,T,0,0\n1,T,0,1\n2,T,5,5\n2,B,1,1\n")
+    command = f"vectorize c.csv --points --dimensions 0 -o f.csv {COUNT} --essential clip"
+    assert run(f"{command} --by kind") == 1 and "'slide'" in capsys.readouterr().err
+    assert run(f"{command} --by slide --by kind") == 0
+    assert read("f.csv").iloc[:, 0].to_dict() == {"1/T": 2, "2/T": 1, "2/B": 1}
+    assert run(f"{command} --merge") == 0 and read("f.csv").iloc[0, 0] == 4
+
+
+def test_a_missing_package_is_one_line(monkeypatch, capsys):
+    Path("d.xlsx").touch()
+    monkeypatch.setitem(sys.modules, "openpyxl", None)
+    assert run("vectorize d.xlsx -o f.csv") == 1
+    assert capsys.readouterr().err.endswith("pip install openpyxl\n")

@@ -21,7 +21,7 @@ EXPLORERS = {
         (SAMPLES[0][1],),
         {"resolution": 9, "alpha": 999, "binning": "linear", "basis": "fft"},
     ),
-    "explore_heat": ((nx.tadpole_graph(5, 3),), {"time": 10}),
+    "explore_heat": ((nx.lollipop_graph(5, 3),), {"time": 10}),
     "explore_resolution": ((SCORES,), {"resolution": 4}),
     "explore_importances": (
         (MODEL, VECTORS.std(axis=0), SAMPLES),

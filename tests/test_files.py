@@ -44,15 +44,6 @@ SPELLINGS = {
 }
 
 
-@pytest.fixture
-def saved(tmp_path):
-    def save(content, name="d.csv"):
-        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return tmp_path / name
-
-    return save
-
-
 def as_lists(sample):
     return {name: diagram.tolist() for name, diagram in sample.items()}
 
@@ -84,6 +75,8 @@ def test_spellings(saved, content):
         ("0,1,1\n0,0,1\n", "line 1: cannot tell"),
         ("dim,birth,death\n0.5,0,1\n", "line 2: a dimension"),
         ("sample,birth,death\na,0,1\nb,0,2\n", "several samples"),
+        (",0,1\n0,0,2\n0,0,3\n", "line 1: this could be a header or a row"),
+        ("id,birth,death\n1,0,1\n2,0,2\nTotal,0,3\n", "line 4: the row 'Total'"),
         ("just some words\n", "no birth and death"),
         (b"PK\x03\x04....", "Save it as CSV"),
     ],

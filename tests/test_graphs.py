@@ -1,5 +1,6 @@
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import sparse
@@ -28,11 +29,10 @@ def assert_numbering_is_irrelevant(matrices, **settings):
     rng = np.random.default_rng(0)
     orders = [rng.permutation(matrix.shape[0]) for matrix in matrices]
     renumbered = [matrix[order][:, order] for matrix, order in zip(matrices, orders)]
-    one, other = (
-        Qupid(**settings).fit_transform(HeatKernelPersistence().transform(graphs))
-        for graphs in (matrices, renumbered)
-    )
-    assert_array_equal(one, other)
+    one, other = (HeatKernelPersistence().transform(graphs) for graphs in (matrices, renumbered))
+    model = Qupid(**settings).fit(one)
+    assert Qupid(**settings).fit(other).grids_ == model.grids_
+    assert_array_equal(model.transform(one), model.transform(other))
 
 
 @each_graph
@@ -112,3 +112,37 @@ def test_bad_graphs(graph, message):
 def test_bad_parameters(options):
     with pytest.raises(ValueError, match=next(iter(options))):
         HeatKernelPersistence(**options).fit([])
+
+
+def diagrams_of(graph, **options):
+    [sample] = HeatKernelPersistence(**options).transform([graph])
+    return np.concatenate([np.sort(points, axis=0) for points in sample.values()])
+
+
+def test_a_float32_correlation_matrix_is_symmetric_enough():
+    series = np.random.default_rng(0).normal(size=(30, 50))
+    rough = abs(np.corrcoef(series, dtype=np.float32))
+    assert (rough != rough.T).any()
+    for matrix in (rough, rough.astype(float)):
+        assert_allclose(diagrams_of(matrix), diagrams_of(abs(np.corrcoef(series))), atol=1e-6)
+    with pytest.raises(ValueError, match="not symmetric"):
+        diagrams_of([[0, 1e7, 1], [1e7, 0, 0], [0, 0, 0]])
+
+
+@pytest.mark.parametrize("weight", ["strong", "1.5", None, [1]])
+def test_weights_that_are_not_numbers_are_named_and_can_be_ignored(weight):
+    graph = nx.path_graph(4)
+    graph.edges[1, 2].update(weight=weight, strength=3)
+    with pytest.raises(
+        ValueError, match=r"sample 0: the edge \(1, 2\) has the weight .*weight=None"
+    ):
+        diagrams_of(graph)
+    plain, weighted = (nx.to_numpy_array(graph, weight=name) for name in (None, "strength"))
+    assert_array_equal(diagrams_of(graph, weight=None), diagrams_of(plain))
+    assert_array_equal(diagrams_of(weighted, weight=None), diagrams_of(plain))
+    assert_array_equal(diagrams_of(graph, weight="strength"), diagrams_of(weighted))
+
+
+def test_an_adjacency_frame_is_matched_by_name():
+    frame = nx.to_pandas_adjacency(nx.path_graph("abcd"))
+    assert_array_equal(diagrams_of(frame[[*"dcba"]]), diagrams_of(pd.DataFrame(frame.to_numpy())))

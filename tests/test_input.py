@@ -44,10 +44,12 @@ def test_every_spelling_gives_the_same_row_and_is_left_alone():
         np.asfortranarray(DIAGRAM),
         np.repeat(DIAGRAM, 2, axis=1)[::-1, ::2],
         Weighted(DIAGRAM, [1, 1, 1, 1]),
-        DIAGRAM - 100,
     ]
+    model = Qupid().fit([DIAGRAM])
     for spelling in spellings:
-        assert_array_equal(Qupid().fit_transform([spelling]), Qupid().fit_transform([DIAGRAM]))
+        assert Qupid().fit([spelling]).grids_ == model.grids_
+        assert_array_equal(model.transform([spelling]), model.transform([DIAGRAM]))
+    assert_array_equal(Qupid().fit_transform([DIAGRAM - 100]), model.transform([DIAGRAM]))
     assert Qupid().fit_transform(iter(spellings)).shape[0] == len(spellings)
     assert Qupid().fit_transform(np.array([DIAGRAM] * 3)).shape[0] == 3
 

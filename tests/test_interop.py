@@ -6,10 +6,15 @@ import gudhi
 import joblib
 import numpy as np
 import pandas as pd
+import polars as pl
+import pyarrow as pa
 import pytest
 from gudhi.sklearn import CechPersistence, CubicalPersistence, RipsPersistence
 from numpy.testing import assert_allclose, assert_array_equal
 from ripser import ripser
+from sklearn.linear_model import RidgeClassifier
+from sklearn.model_selection import KFold, cross_val_score
+from sklearn.pipeline import make_pipeline
 
 from qupid import (
     AlphaPersistence,
@@ -27,16 +32,18 @@ RIPS = RipsPersistence([0, 1]).fit_transform(CLOUDS)
 
 def assert_same_vectors(X, expected):
     """Linear binning forgives the libraries that compute in float32."""
-    model = Qupid(8, 0, "id", binning="linear")
-    assert_allclose(model.fit_transform(X), model.fit_transform(expected), atol=1e-4)
+    model = Qupid(8, 0, "id", binning="linear").fit(expected)  # one grid, so that scale counts
+    assert_allclose(model.transform(X), model.transform(expected), atol=1e-4)
+    assert Qupid().fit(X).channels_ == model.channels_
 
 
 def test_gudhi_persistence_where_a_sample_lacks_a_degree():
     X = [gudhi.RipsComplex(points=cloud).create_simplex_tree(2).persistence() for cloud in CLOUDS]
     assert {degree for degree, _ in X[0]} == {0}
     assert_same_vectors([*X, []], [*RIPS, [[], []]])
-    with pytest.raises(ValueError, match=r"sample 0 has channels \[0, 1\].*fitted on \[0\]"):
-        Qupid().fit(X[:1]).transform(X[1:])
+    model = Qupid().fit(X[:1])
+    with pytest.warns(UserWarning, match=r"sample 0 has points in channel 1.*fitted on \[0\]"):
+        assert_array_equal(model.transform(X[1:]), model.transform([s[0] for s in RIPS[1:]]))
 
 
 def test_gudhi_extended_persistence():
@@ -52,6 +59,8 @@ def test_gudhi_extended_persistence():
     assert set(measures) == {"ordinary0", "relative1", "extended+0", "extended-1"}
     assert measures["relative1"].sum(axis=(1, 2)).tolist() == [len(x[1]) for x in X] + [0]
     assert sum(m.sum() for m in measures.values()) == sum(len(part) for x in X for part in x)
+    loops = [pair for _, pair in X[2][3]]
+    assert_array_equal(measures["extended-1"][2], quantize(loops, model.grids_["extended-1"]))
 
 
 def test_gudhi_transformers():
@@ -81,6 +90,63 @@ def test_giotto():
     assert_same_vectors(from_giotto(triples), RIPS)
     with pytest.raises(ValueError, match=r"pass \[X\]"):
         from_giotto(triples[0])
+
+
+def test_a_degree_that_only_a_test_fold_has():
+    X = [[(0, (0.0, 1.0 + i % 2))] for i in range(12)]
+    X[0].append((1, (1.0, 2.0)))
+    model = make_pipeline(Qupid(2, basis="id"), RidgeClassifier())
+    with pytest.warns(UserWarning, match="channel 1.*left out"):
+        assert cross_val_score(model, X, [0, 1] * 6, cv=KFold(3)).tolist() == [1, 1, 1]
+
+
+TRIPLES = [np.array([(k, *pair) for k in (0, 1) for pair in sample[k]]) for sample in RIPS]
+NAMES = ["dimension", "birth", "death"]
+
+
+@pytest.mark.parametrize(
+    "convert",
+    [
+        lambda rows: rows,
+        lambda rows: rows.tolist(),
+        lambda rows: np.c_[rows, np.ones((len(rows), 6))],  # CubicalRipser's nine columns
+        lambda rows: np.rec.fromarrays(rows.T[::-1], names=NAMES[::-1]),
+        lambda rows: pl.DataFrame(rows, schema=NAMES, orient="row"),
+        lambda rows: pl.DataFrame(rows, schema=NAMES, orient="row").lazy(),
+        lambda rows: pa.table(list(rows.T), names=NAMES),
+        lambda rows: pa.record_batch(list(rows.T), names=NAMES),
+        lambda rows: pd.DataFrame(rows, columns=NAMES).set_index("dimension"),
+        lambda rows: pd.DataFrame(rows, columns=NAMES).convert_dtypes(),
+        lambda rows: pd.DataFrame(rows, columns=NAMES).replace({"dimension": {0: "H0", 1: "H1"}}),
+    ],
+)
+def test_tables_of_every_kind(convert):
+    assert_same_vectors(list(map(convert, TRIPLES)), RIPS)
+
+
+def test_the_advice_for_triples_works():
+    last = [np.roll(rows, -1, axis=1) for rows in TRIPLES]
+    with pytest.raises(ValueError, match="from_giotto"):
+        Qupid().fit(last)
+    assert_same_vectors(from_giotto(last), RIPS)
+    with pytest.raises(ValueError, match="pd.DataFrame"):
+        Qupid().fit([np.array([[0, 1, 1], [0, 0, 1]])])
+
+
+def test_collections_in_polars_and_arrow():
+    columns = {f"H{k}": [sample[k].tolist() for sample in RIPS] for k in (0, 1)}
+    assert_same_vectors(pl.DataFrame(columns, strict=False), RIPS)
+    assert_same_vectors(pa.table(columns), RIPS)
+
+
+def test_dionysus():
+    dionysus = pytest.importorskip("dionysus")
+    X = []
+    for cloud in CLOUDS:
+        filtration = dionysus.fill_rips(cloud, 2, 2)
+        X.append(dionysus.init_diagrams(dionysus.homology_persistence(filtration), filtration)[:2])
+    assert_same_vectors(X, RIPS)
+    assert_same_vectors([loops for _, loops in X], [loops for _, loops in RIPS])
 
 
 def test_frames():
@@ -117,10 +183,10 @@ def test_a_dask_cluster_gives_identical_results():
     graphs = [np.hypot(*(c[:, None] - c).T) < 0.3 for c in CLOUDS]
 
     def run():
-        return [
-            Qupid().fit_transform(AlphaPersistence().transform(CLOUDS * 4)),
-            Qupid().fit_transform(HeatKernelPersistence().transform(graphs * 4)),
-        ]
+        diagrams = AlphaPersistence().transform(CLOUDS * 4)
+        heat = HeatKernelPersistence().transform(graphs * 4)
+        points = [diagrams[2][1], heat[2]["ext1_t10"]]
+        return [*points, Qupid().fit_transform(diagrams), Qupid().fit_transform(heat)]
 
     expected = run()
     options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}

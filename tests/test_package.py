@@ -10,6 +10,7 @@ from importlib.metadata import Distribution
 from pathlib import Path
 
 import pytest
+from nbdev.config import get_config
 
 ROOT = Path(__file__).parents[1]
 README = (ROOT / "README.md").read_text(encoding="utf-8")
@@ -31,15 +32,16 @@ def run(*command, **options):
     return done.stdout
 
 
-@pytest.mark.parametrize("route", ["wheel", "git"])
+@pytest.mark.parametrize("route", ["sdist", "wheel", "git"])
 def test_an_installed_copy_runs_the_main_job(route, tmp_path):
     source, site, python = tmp_path / "source", tmp_path / "site", sys.executable
-    shutil.copytree(ROOT / "qupid", source / "qupid", ignore=shutil.ignore_patterns("__pycache__"))
-    for name in ("setup.py", "settings.ini", "pyproject.toml", "README.md", "LICENSE"):
-        shutil.copy(ROOT / name, source)
-    if route == "wheel":
-        run(python, "-m", "build", "--wheel", "--no-isolation", cwd=source)
-        [target] = source.glob("dist/*.whl")
+    unbuilt = shutil.ignore_patterns(
+        ".*", *(ROOT / ".gitignore").read_text().replace("/", "").splitlines()
+    )
+    shutil.copytree(ROOT, source, ignore=unbuilt)
+    if route != "git":
+        run(python, "-m", "build", "--no-isolation", cwd=source)  # the wheel comes from the sdist
+        [target] = source.glob("dist/*.whl" if route == "wheel" else "dist/*.tar.gz")
     else:
         identity = ["-c", "user.name=test", "-c", "user.email=test@example.invalid"]
         for command in (["init"], ["add", "."], [*identity, "commit", "-m", "test"]):
@@ -78,3 +80,19 @@ def test_the_readme_code_runs():
 def test_links_to_files_resolve(page):
     links = re.findall(r"\]\((?!http)([^)#]+)", (ROOT / page).read_text(encoding="utf-8"))
     assert links and not [link for link in links if not (ROOT / link).exists()]
+
+
+def test_make_repairs_a_broken_environment(tmp_path):
+    """Without python3-venv, Debian leaves a .venv that has Python and no pip."""
+    if not shutil.which("make"):
+        pytest.skip("needs make")
+    shutil.copy(ROOT / "Makefile", tmp_path)
+    run(sys.executable, "-m", "venv", "--without-pip", ".venv", cwd=tmp_path)
+    run("make", "venv", f"PYTHON={sys.executable}", cwd=tmp_path)
+    assert str(tmp_path) in run(tmp_path / ".venv/bin/python", "-m", "pip", "--version")
+
+
+def test_nbdev_has_no_notebook_to_overwrite_our_pages_from():
+    config = get_config(ROOT)
+    for name in (config.readme_nb, config.get("contributing_nb", "contributing.ipynb")):
+        assert not (config.nbs_path / name).exists()

@@ -102,8 +102,9 @@ def test_mass_is_conserved(binning, essential):
 def test_point_order_is_irrelevant(orbits, basis):
     rng = np.random.default_rng(0)
     shuffled = [[rng.permutation(diagram) for diagram in sample] for sample in orbits[0]]
-    model = Qupid(basis=basis)
-    assert_array_equal(model.fit_transform(shuffled), model.fit_transform(orbits[0]))
+    model = Qupid(basis=basis).fit(orbits[0])
+    assert Qupid().fit(shuffled).grids_ == model.grids_
+    assert_array_equal(model.transform(shuffled), model.transform(orbits[0]))
 
 
 @pytest.mark.parametrize("basis", BASES)

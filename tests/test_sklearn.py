@@ -68,3 +68,26 @@ def test_a_huge_diagram_is_not_copied():
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     assert rows.sum() == len(diagram) and peak < diagram.nbytes
+
+
+@pytest.mark.parametrize(
+    "change, message",
+    [
+        ({"basis": "id"}, "fit again"),
+        ({"level": 2}, "fit again"),
+        ({"coordinates": "raw"}, "fit again"),
+        ({"binning": "nonsense"}, "'nonsense'"),
+    ],
+)
+def test_parameters_changed_after_fit(orbits, change, message, tmp_path):
+    model = Qupid().fit(orbits[0]).set_params(**change)
+    for use, argument in ((model.transform, orbits[0]), (model.save, tmp_path / "m.json")):
+        with pytest.raises(ValueError, match=message):
+            use(argument)
+
+
+def test_harmless_changes_after_fit(orbits):
+    model = Qupid().fit(orbits[0]).set_params(binning="linear")
+    assert_array_equal(model.transform(orbits[0]), clone(model).fit_transform(orbits[0]))
+    with pytest.warns(UserWarning, match="resolution has changed.*fit again"):
+        model.set_params(resolution=8).transform(orbits[0])

@@ -5,26 +5,29 @@
 # %% auto #0
 __all__ = ['plot_cloud', 'plot_diagram', 'plot_filtration', 'plot_orbits', 'plot_heat']
 
-# %% ../../nbs/figures/data_plots.ipynb #d0824e8a
+# %% ../../nbs/figures/data_plots.ipynb #06d3bbec
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._checks import Floats, check_real
+from .._adjacency import as_adjacency
+from .._checks import Floats, cells, check_real
+from .._clouds import as_cloud
+from .._infinity import with_infinity
 from .._samples import read_channels
-from ..diagrams import AlphaPersistence, _check_cloud
-from ..graphs import HeatKernelPersistence, _as_adjacency, heat_kernel_signature
+from ..diagrams import AlphaPersistence
+from ..graphs import HeatKernelPersistence, heat_kernel_signature
 from ._style import COLOURS, Axes, colour_bar, one_panel, panels, plain, series
 
 # isort: split
 from matplotlib.collections import EllipseCollection, LineCollection
 from matplotlib.patches import Rectangle
 
-# %% ../../nbs/figures/data_plots.ipynb #a28be174
+# %% ../../nbs/figures/data_plots.ipynb #eca26046
 def _planar(cloud: ArrayLike) -> Floats:
-    points = _check_cloud("cloud", cloud, squared=False)
+    points = as_cloud("cloud", cloud)
     return np.c_[points, np.zeros(len(points))][:, :2]
 
 
@@ -62,7 +65,8 @@ def plot_diagram(
 ) -> Axes:
     """Draw persistence diagrams; points that never die sit on a dotted line."""
     channels, ax = read_channels([sample]), one_panel(ax)
-    values = np.concatenate([channel.diagrams[0].ravel() for channel in channels], dtype=float)
+    diagrams = [with_infinity(channel.diagrams[0]) for channel in channels]
+    values = np.concatenate(diagrams, axis=None)
     finite = values[np.isfinite(values)]
     low, high = (finite.min(), finite.max()) if len(finite) else (0.0, 1.0)
     margin = 0.06 * ((high - low) or abs(high) or 1.0)
@@ -83,8 +87,7 @@ def plot_diagram(
             )
         )
     handles, labels = [], []
-    for i, channel in enumerate(channels):
-        points = channel.diagrams[0]
+    for i, (channel, points) in enumerate(zip(channels, diagrams)):
         shown = np.clip(points, limits[0], infinity)
         alive = np.ones(len(points), bool)
         if alive_at is not None:
@@ -122,7 +125,7 @@ def plot_filtration(
     _draw_filtration(points, AlphaPersistence(squared=False).transform([points])[0], radius, axes)
     return axes
 
-# %% ../../nbs/figures/data_plots.ipynb #8a91c13b
+# %% ../../nbs/figures/data_plots.ipynb #0b3fac42
 def plot_orbits(
     clouds: Sequence[ArrayLike],  # a few planar clouds, such as one orbit for each rho
     titles: Sequence[str] | None = None,  # one for each
@@ -130,11 +133,12 @@ def plot_orbits(
     ax: Any = None,  # two rows of axes, with a column for each cloud
 ) -> Any:
     """Draw clouds side by side, each above its diagram of loops."""
+    clouds, titles = cells(clouds), [""] * len(clouds) if titles is None else cells(titles)
     axes = panels(ax, 2, len(clouds), (1.8, 2.05))
     loops = [found for [found] in AlphaPersistence([1], squared=False).transform(clouds)]
     top = 1.1 * max(found.max(initial=0) for found in loops) or 1
     for i, (above, below) in enumerate(axes.T):
-        plot_cloud(clouds[i], ax=above).set_title(plain(titles[i]) if titles is not None else "")
+        plot_cloud(clouds[i], ax=above).set_title(plain(titles[i]))
         below.plot([0, top], [0, top], color="0.6", linewidth=0.8)
         below.plot(*loops[i].T, "^", color=COLOURS[1], markersize=3)
         below.set(
@@ -151,12 +155,12 @@ def plot_orbits(
             below.set(ylabel="", yticks=[])
     return axes
 
-# %% ../../nbs/figures/data_plots.ipynb #7f9b6b51
+# %% ../../nbs/figures/data_plots.ipynb #cc65b893
 def _layout(graph: Any) -> Floats:
     import networkx
 
     places = networkx.spring_layout(
-        networkx.from_scipy_sparse_array(_as_adjacency("graph", graph)), weight=None, seed=0
+        networkx.from_scipy_sparse_array(as_adjacency("graph", graph)), weight=None, seed=0
     )
     return np.array(list(places.values())).reshape(-1, 2)
 
@@ -170,7 +174,7 @@ def plot_heat(
 ) -> Any:
     """Draw a graph coloured by its heat kernel signature, beside its four diagrams."""
     [axes] = panels(ax, 1, 2, (4.4, 3.7))
-    adjacency = _as_adjacency("graph", graph)
+    adjacency = as_adjacency("graph", graph)
     places = _layout(adjacency) if positions is None else _planar(positions)
     if len(places) != adjacency.shape[0]:
         raise ValueError(f"positions must have a row for each of {adjacency.shape[0]} vertices.")

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['plot_grid', 'plot_measure', 'plot_bands', 'plot_importances', 'plot_importance_map', 'plot_pipeline']
 
-# %% ../../nbs/figures/measure_plots.ipynb #9180621f
+# %% ../../nbs/figures/measure_plots.ipynb #59b08a20
 from collections.abc import Mapping
 from typing import Any
 
@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._checks import Floats
+from .._infinity import with_infinity
 from .._samples import as_diagram, read_channels
 from qupid.plots._style import (
     COLOURS,
@@ -32,9 +33,9 @@ from ..vectorizer import Qupid
 # isort: split
 from matplotlib.colors import Normalize, PowerNorm
 
-# %% ../../nbs/figures/measure_plots.ipynb #189d80da
+# %% ../../nbs/figures/measure_plots.ipynb #f588cb38
 def _points(diagram: Any, coordinates: str = "persistence") -> Floats:
-    points = as_diagram("diagram", diagram)[0].astype(float)
+    points = with_infinity(as_diagram("diagram", diagram)[0])
     points = points[np.isfinite(points).all(axis=1)]
     return points if coordinates == "raw" else np.c_[points[:, 0], np.ptp(points, axis=1)]
 
@@ -107,7 +108,7 @@ def plot_measure(
     _draw_measure(measure, grid, ax, "points", _colours(measure, MASS))
     return ax
 
-# %% ../../nbs/figures/measure_plots.ipynb #90d0cb01
+# %% ../../nbs/figures/measure_plots.ipynb #9ea29226
 def _draw_bands(
     bands: Mapping[str, Floats], axes: Any, label: str, colours: dict[str, Any]
 ) -> None:
@@ -194,7 +195,9 @@ def plot_importance_map(
         _colours(maps[channel], IMPORTANCE, contrast),
     )
     if sample is not None:
-        [diagram] = read_channels([sample], list(maps))[list(maps).index(channel)].diagrams
+        [diagram] = read_channels([sample], list(maps), vectorizer._headings)[
+            list(maps).index(channel)
+        ].diagrams
         points = _points(diagram, vectorizer.coordinates)
         if vectorizer.grids_[channel].shape[0] == 1:
             points[:, 0] = np.mean(ax.get_xlim())  # one bin holds all births: use its middle
