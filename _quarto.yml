@@ -39,18 +39,18 @@ website:
         contents:
           - guides/choosing.ipynb
           - guides/recipes.ipynb
-          - data/interop.ipynb
-          - files/io.ipynb
-          - files/cli.ipynb
+          - guides/interop.ipynb
+          - guides/files.ipynb
+          - guides/cli.ipynb
           - files/model_file.ipynb
-          - data/datasets.ipynb
+          - guides/datasets.ipynb
           - guides/scale.ipynb
       - section: Figures
         contents:
-          - figures/widgets.ipynb
-          - figures/data_plots.ipynb
-          - figures/measure_plots.ipynb
-          - figures/result_plots.ipynb
+          - guides/explorers.ipynb
+          - plots/data.ipynb
+          - plots/measures.ipynb
+          - plots/results.ipynb
       - section: Reference
         contents:
           - text: All names
@@ -69,26 +69,26 @@ website:
           - reference/widgets.md
       - section: Under the hood
         contents:
-          - internals/checks.ipynb
-          - internals/infinity.ipynb
-          - internals/headings.ipynb
-          - internals/frames.ipynb
-          - internals/columns.ipynb
-          - internals/foreign.ipynb
-          - internals/clouds.ipynb
-          - internals/adjacency.ipynb
-          - internals/makers.ipynb
-          - internals/alpha.ipynb
-          - internals/rounding.ipynb
-          - internals/cost.ipynb
-          - internals/folds.ipynb
-          - internals/samples.ipynb
-          - internals/blocks.ipynb
-          - internals/grid_learning.ipynb
-          - internals/bands.ipynb
-          - internals/kernel.ipynb
-          - internals/parallel.ipynb
-          - internals/atomic.ipynb
+          - core/checks.ipynb
+          - core/infinity.ipynb
+          - core/headings.ipynb
+          - core/frames.ipynb
+          - core/columns.ipynb
+          - core/foreign.ipynb
+          - core/clouds.ipynb
+          - core/adjacency.ipynb
+          - core/makers.ipynb
+          - core/alpha.ipynb
+          - core/rounding.ipynb
+          - core/cost.ipynb
+          - core/folds.ipynb
+          - core/samples.ipynb
+          - core/blocks.ipynb
+          - core/grid_learning.ipynb
+          - core/bands.ipynb
+          - core/kernel_ridge.ipynb
+          - core/parallel.ipynb
+          - files/atomic.ipynb
           - files/text.ipynb
           - files/tables.ipynb
           - files/layout.ipynb
@@ -99,21 +99,21 @@ website:
           - files/roles.ipynb
           - files/features.ipynb
           - files/inputs.ipynb
-          - data/downloads.ipynb
-          - data/tudataset.ipynb
-          - figures/style.ipynb
-          - figures/explorer.ipynb
+          - files/downloads.ipynb
+          - files/tudataset.ipynb
+          - plots/style.ipynb
+          - plots/explorer.ipynb
       - section: Experiment code
         contents:
-          - experiments/protocol.ipynb
-          - experiments/published.ipynb
-          - experiments/orbit_runs.ipynb
-          - experiments/graph_runs.ipynb
-          - experiments/immune_runs.ipynb
-          - experiments/peers.ipynb
-          - experiments/comparison_runs.ipynb
-          - experiments/cache.ipynb
-          - experiments/reproduce.ipynb
+          - studies/protocol.ipynb
+          - studies/published.ipynb
+          - studies/orbit_runs.ipynb
+          - studies/graph_runs.ipynb
+          - studies/immune_runs.ipynb
+          - studies/peers.ipynb
+          - studies/comparison_runs.ipynb
+          - studies/cache.ipynb
+          - studies/reproduce.ipynb
 
 format:
   html:

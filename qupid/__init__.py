@@ -2,21 +2,43 @@
 
 __version__ = "0.1.0"
 
-from .diagrams import AlphaPersistence
-from .graphs import HeatKernelPersistence
-from .interop import Weighted, from_giotto, from_multipers
-from .quantization import Grid, quantize
-from .search import QupidClassifier
-from .vectorizer import Qupid
+from importlib import import_module as _import_module
+from pkgutil import iter_modules as _iter_modules
+from typing import TYPE_CHECKING
 
-__all__ = [
-    "AlphaPersistence",
-    "Grid",
-    "HeatKernelPersistence",
-    "Qupid",
-    "QupidClassifier",
-    "Weighted",
-    "from_giotto",
-    "from_multipers",
-    "quantize",
-]
+if TYPE_CHECKING:
+    from .diagrams import AlphaPersistence as AlphaPersistence
+    from .graphs import HeatKernelPersistence as HeatKernelPersistence
+    from .interop import Weighted as Weighted
+    from .interop import from_giotto as from_giotto
+    from .interop import from_multipers as from_multipers
+    from .quantization import Grid as Grid
+    from .quantization import quantize as quantize
+    from .search import QupidClassifier as QupidClassifier
+    from .vectorizer import Qupid as Qupid
+
+# A name's module is imported when the name is first used, so that `qupid --help` is quick.
+_HOMES = {
+    "AlphaPersistence": "diagrams",
+    "Grid": "quantization",
+    "HeatKernelPersistence": "graphs",
+    "Qupid": "vectorizer",
+    "QupidClassifier": "search",
+    "Weighted": "interop",
+    "from_giotto": "interop",
+    "from_multipers": "interop",
+    "quantize": "quantization",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> object:
+    if name in _HOMES:
+        return getattr(_import_module(f"qupid.{_HOMES[name]}"), name)
+    if name in (module.name for module in _iter_modules(__path__)):
+        return _import_module(f"qupid.{name}")
+    raise AttributeError(f"module 'qupid' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *_HOMES})

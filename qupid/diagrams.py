@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['MAX_CLOUD_DIMENSION', 'AlphaPersistence']
 
-# %% ../nbs/01_diagrams.ipynb #0f486809
+# %% ../nbs/01_diagrams.ipynb #c35a2300
 from collections.abc import Sequence
 from functools import partial
 from typing import Any
@@ -13,12 +13,13 @@ from typing import Any
 import numpy as np
 from joblib import effective_n_jobs
 
-from ._alpha import alpha_diagrams
-from ._checks import Floats, check_jobs, check_whole
-from ._clouds import MAX_COORDINATES, as_cloud
-from ._cost import affordable_workers
-from ._makers import DiagramMaker
-from ._parallel import map_samples
+from ._core.alpha import alpha_diagrams
+from ._core.checks import check_jobs, check_whole
+from ._core.clouds import MAX_COORDINATES, as_cloud
+from ._core.cost import affordable_workers
+from ._core.makers import DiagramMaker
+from ._core.parallel import map_samples
+from ._core.types import Floats
 
 # %% ../nbs/01_diagrams.ipynb #68843055
 MAX_CLOUD_DIMENSION = MAX_COORDINATES

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Trial', 'evaluate', 'score_table']
 
-# %% ../nbs/06_experiments.ipynb #d89ac780
+# %% ../nbs/06_experiments.ipynb #9aa3f012
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from os import PathLike
@@ -20,9 +20,9 @@ from sklearn.base import clone
 from sklearn.metrics import accuracy_score
 from sklearn.pipeline import Pipeline
 
-from . import _cache
-from ._frames import take_rows
-from ._parallel import progress, run_tasks
+from ._core.frames import take_rows
+from ._core.parallel import progress, run_tasks
+from ._studies import cache as _cache
 
 # %% ../nbs/06_experiments.ipynb #19a06ae8
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['MAX_VERTICES', 'MAX_EDGES', 'heat_kernel_signature', 'HeatKernelPersistence']
 
-# %% ../nbs/05_graphs.ipynb #32bbad66
+# %% ../nbs/05_graphs.ipynb #a90cba56
 from collections.abc import Sequence
 from functools import partial
 from typing import Any
@@ -13,69 +13,26 @@ from typing import Any
 import gudhi
 import numpy as np
 from scipy import sparse
-from scipy.special import ive
 
-from . import _adjacency
-from ._adjacency import as_adjacency
-from ._checks import Floats, check_jobs, check_real
-from ._makers import DiagramMaker
-from ._parallel import map_samples
+from ._core import adjacency as _adjacency
+from ._core.adjacency import as_adjacency
+from ._core.checks import check_jobs, check_real
+from ._core.heat import signatures
+from ._core.makers import DiagramMaker
+from ._core.parallel import map_samples
+from ._core.types import Floats
 
 # %% ../nbs/05_graphs.ipynb #d624a166
 MAX_VERTICES = _adjacency.MAX_VERTICES
 MAX_EDGES = _adjacency.MAX_EDGES
 
-# %% ../nbs/05_graphs.ipynb #8cd359d9
-def _normalized(adjacency: sparse.csr_array) -> sparse.csr_array:
-    """The matrix N, with a 1 on the diagonal for each isolated vertex."""
-    degrees = adjacency.sum(axis=1)
-    scale = sparse.diags_array(np.where(degrees > 0, degrees, 1) ** -0.5)
-    return sparse.csr_array(scale @ adjacency @ scale + sparse.diags_array(1.0 * (degrees == 0)))
-
-
-def _heat_by_spectrum(N: sparse.csr_array, times: Floats) -> Floats:
-    eigenvalues, eigenvectors = np.linalg.eigh(np.eye(N.shape[0]) - N.toarray())
-    eigenvalues[eigenvalues < 1e-13] = 0
-    return np.exp(-np.outer(times, eigenvalues)) @ (eigenvectors**2).T
-
-# %% ../nbs/05_graphs.ipynb #220088fd
-def _heat_by_series(N: sparse.csr_array, times: Floats, steps: int) -> Floats:
-    size, own = N.shape[0], N.diagonal()
-    diagonals = np.empty((2 * steps, size))
-    for start in range(0, size, 32):  # a few columns at a time stay in cache
-        some = slice(start, start + 32)
-        current = np.eye(size, min(32, size - start), -start)
-        following = N @ current
-        for k in range(steps):
-            diagonals[2 * k, some] = 2 * np.einsum("ij,ij->j", current, current) - 1
-            diagonals[2 * k + 1, some] = 2 * np.einsum("ij,ij->j", current, following) - own[some]
-            current, following = following, 2 * (N @ following) - current
-    orders = np.arange(2 * steps)
-    return np.where(orders == 0, 1, 2) * ive(orders, times[:, None]) @ diagonals
-
-# %% ../nbs/05_graphs.ipynb #c95594bc
-def _signatures(adjacency: sparse.csr_array, times: Floats) -> Floats:
-    """One row of signatures for each time, free of rounding noise."""
-    size = adjacency.shape[0]
-    if size == 0:
-        return np.empty((len(times), 0))
-    N = _normalized(adjacency)
-    steps = int(np.sqrt(20 * times.max())) + 6  # enough for full precision
-    series_is_cheaper = 2 * steps * (N.nnz + 5 * size) < size**2
-    heat = _heat_by_series(N, times, steps) if series_is_cheaper else _heat_by_spectrum(N, times)
-    for row in heat:
-        order = row.argsort()
-        distinct = np.diff(row[order], prepend=-1) > 1e-12
-        row[order] = row[order][distinct][distinct.cumsum() - 1]
-    return np.round(heat * 2**32) / 2**32
-
-
+# %% ../nbs/05_graphs.ipynb #cb47a424
 def heat_kernel_signature(
     graph: Any,  # an adjacency matrix, sparse or dense, or a networkx graph
     time: float,  # how long the heat spreads
 ) -> Floats:  # one value per vertex
     """The heat that each vertex keeps of a unit placed on it."""
-    return _signatures(as_adjacency("graph", graph), np.array([check_real("time", time, 0)]))[0]
+    return signatures(as_adjacency("graph", graph), np.array([check_real("time", time, 0)]))[0]
 
 # %% ../nbs/05_graphs.ipynb #1f4bb189
 def _extended_diagrams(edges: Any, heights: Floats) -> dict[str, Floats]:
@@ -97,14 +54,14 @@ def _extended_diagrams(edges: Any, heights: Floats) -> dict[str, Floats]:
         name: levels[np.rint(found).astype(int).reshape(-1, 2)] for name, found in pairs.items()
     }
 
-# %% ../nbs/05_graphs.ipynb #b5375c5e
+# %% ../nbs/05_graphs.ipynb #9ca38564
 def _graph_diagrams(
     adjacency: sparse.csr_array, times: Floats, cut: float | None
 ) -> dict[str, Floats]:
     edges = np.array(sparse.triu(adjacency).nonzero())
     return {
         f"{name}_t{time:g}": points if cut is None else points[np.ptp(points, axis=1) > cut]
-        for time, heights in zip(times, _signatures(adjacency, times))
+        for time, heights in zip(times, signatures(adjacency, times))
         for name, points in _extended_diagrams(edges, heights).items()
     }
 

@@ -5,17 +5,17 @@
 # %% auto #0
 __all__ = ['MAX_RESOLUTION', 'grid_edges', 'Grid', 'quantize']
 
-# %% ../nbs/02_quantization.ipynb #471e4429
+# %% ../nbs/02_quantization.ipynb #c72c2dd3
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._blocks import Block, Channel
-from ._checks import Floats, Indices, as_numbers, check_choice, check_real, check_whole
-from ._samples import as_diagram
+from ._core.binning import bin_span, check_options
+from ._core.checks import as_numbers, check_real, check_whole
+from ._core.samples import one_diagram
+from ._core.types import Floats
 
 # %% ../nbs/02_quantization.ipynb #87e55d1c
 MAX_RESOLUTION = 1024
@@ -75,89 +75,7 @@ class Grid:
             and np.array_equal(self.persistence, other.persistence)
         )
 
-# %% ../nbs/02_quantization.ipynb #a09bc217
-def _share(values: Floats, edges: Floats, bins: Indices) -> Floats:
-    """How far each value lies from the edge of its bin towards the next edge."""
-    widths = np.append(np.diff(edges), 1.0)
-    widths[widths == 0] = 1.0
-    return (np.clip(values, edges[0], edges[-1]) - edges[bins]) / widths[bins]
-
-# %% ../nbs/02_quantization.ipynb #1fb9a47f
-@lru_cache(maxsize=64)
-def _bin_table(edge_bytes: bytes) -> tuple[Indices, float, int, int]:
-    """A table of bins, and the origin, shift and offset that turn a float into its index."""
-    edges = np.frombuffer(edge_bytes)
-    origin = 0.0 if 0 <= edges[0] <= edges[1] / 2 else edges[0]  # zero saves a subtraction
-    keys = (edges[1:] - origin).view(np.int64)
-    first = int(keys[0]) - (4 << 52)  # start four octaves early: clipping is slower than looking up
-    shift = (int(keys[-1]) - first).bit_length() - 13  # about 2**13 entries
-    offset = first >> shift
-    marked = (keys >> shift) - offset
-    table = np.searchsorted(marked, np.arange(marked[-1] + 2))
-    table[marked] = -1
-    return table, origin, shift, offset
-
-
-def _locate(values: Floats, edges: Floats) -> Indices:
-    """The bin of each value."""
-    if len(values) < 4096 or edges[0] == edges[1]:  # not worth a table, or not fit for one
-        return edges[1:].searchsorted(values, side="right")
-    table, origin, shift, offset = _bin_table(edges.tobytes())
-    keys = (values - origin if origin else values).view(np.int64) >> shift
-    keys -= offset
-    bins = table.take(keys, mode="clip")
-    unsure = (bins < 0).nonzero()[0]
-    bins[unsure] = edges[1:].searchsorted(values[unsure], side="right")
-    return bins
-
-# %% ../nbs/02_quantization.ipynb #31fe2eaa
-def _bin_block(block: Block, grid: Grid, binning: str, essential: str) -> Floats:
-    """The measures of the samples in a block, of shape (samples, births, persistences)."""
-    rows, columns = grid.shape
-    size = len(block.sizes) * rows * columns
-    row = size // rows  # the measures lie side by side, as the wavelets will want them
-    cells = np.arange(0, row, columns).repeat(block.sizes)
-    shares: list[tuple[int, Any]] = [(0, block.weights)]  # (step to a neighbour, mass sent there)
-    for values, edges, step in ((block.x, grid.birth, row), (block.y, grid.persistence, 1)):
-        if len(edges) == 1:
-            continue
-        bins = _locate(values, edges)
-        if binning == "linear":
-            ahead = _share(values, edges, bins)
-            shares = [
-                (offset + move, part if mass is None else part * mass)
-                for move, part in ((0, 1 - ahead), (step, ahead))
-                for offset, mass in shares
-            ]
-        if step > 1:
-            bins *= step
-        cells += bins
-    if essential == "drop":
-        cells[block.essential] = size  # a spare cell past the end
-    measures = np.bincount(cells, shares[0][1], size)[:size].astype(np.float64, copy=False)
-    for offset, mass in shares[1:]:
-        measures[offset:] += np.bincount(cells, mass, size)[: size - offset]
-    return measures.reshape(rows, -1, columns).swapaxes(0, 1)
-
-# %% ../nbs/02_quantization.ipynb #a5807cd2
-def _check_options(binning: str, coordinates: str, essential: str) -> None:
-    check_choice("binning", binning, ("count", "linear"))
-    check_choice("coordinates", coordinates, ("persistence", "raw"))
-    check_choice("essential", essential, ("drop", "clip"))
-
-
-@np.errstate(invalid="ignore", over="ignore")  # infinite points are expected
-def _bin_span(
-    channel: Channel, span: range, grid: Grid, binning: str, coordinates: str, essential: str
-) -> Floats:
-    """The measures of a span of samples, summed over its blocks."""
-    blocks = channel.blocks(span, coordinates)
-    measures = _bin_block(next(blocks), grid, binning, essential)
-    for block in blocks:
-        measures += _bin_block(block, grid, binning, essential)
-    return measures
-
-# %% ../nbs/02_quantization.ipynb #4f075c8f
+# %% ../nbs/02_quantization.ipynb #0bf3299f
 def quantize(
     diagram: Any,  # (birth, death) pairs, or a `Weighted` diagram
     grid: Grid,  # the bins
@@ -167,7 +85,5 @@ def quantize(
     essential: str = "drop",  # or "clip"
 ) -> Floats:  # mass per bin, birth on axis 0
     """Bin the points of a diagram on a grid."""
-    _check_options(binning, coordinates, essential)
-    points, weights = as_diagram("diagram", diagram)
-    channel = Channel(0, [points], {} if weights is None else {0: weights})
-    return _bin_span(channel, range(1), grid, binning, coordinates, essential)[0]
+    check_options(binning, coordinates, essential)
+    return bin_span(one_diagram(diagram), range(1), grid, binning, coordinates, essential)[0]

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['QupidClassifier']
 
-# %% ../nbs/08_search.ipynb #87da11e4
+# %% ../nbs/08_search.ipynb #fecf9959
 from collections.abc import Mapping
 from typing import Any, Self
 
@@ -18,12 +18,12 @@ from sklearn.pipeline import make_pipeline, make_union
 from sklearn.preprocessing import FunctionTransformer, StandardScaler
 from sklearn.utils.validation import check_is_fitted
 
-from ._checks import Floats, check_jobs
-from ._folds import check_weights, encode_classes, fit_weighted, make_folds
-from ._kernel import KernelClassifier
-from ._parallel import progress, run_tasks
-from ._samples import read_channels, read_headings
-from .interop import Weighted
+from ._core.checks import check_jobs
+from ._core.folds import check_weights, encode_classes, fit_weighted, make_folds
+from ._core.kernel_ridge import KernelClassifier
+from ._core.parallel import progress, run_tasks
+from ._core.samples import Checked, read_channels, read_headings
+from ._core.types import Floats
 from .vectorizer import Qupid
 
 # %% ../nbs/08_search.ipynb #6c5dfc84
@@ -67,26 +67,14 @@ def _weigh(predictions: Floats, truth: Floats) -> Floats:
     weights, _ = nnls(predictions.reshape(len(predictions), -1).T, truth.ravel())
     return weights / weights.sum() if weights.any() else np.full(len(weights), 1 / len(weights))
 
-# %% ../nbs/08_search.ipynb #fd0d01e3
-@np.errstate(invalid="ignore", over="ignore")
-def _as_dicts(channels: list[Any]) -> list[dict[Any, Any]]:
-    """Samples that all have every channel, whichever of them end up in a fold."""
-    for channel in channels:
-        for span in channel.spans(4096):
-            for _ in channel.blocks(span, "persistence"):
-                pass  # reading the points reports NaN, under the caller's numbering of samples
-    return [
-        {
-            c.name: Weighted(c.diagrams[i], c.weights[i]) if i in c.weights else c.diagrams[i]
-            for c in channels
-        }
-        for i in range(len(channels[0].diagrams))
-    ]
+# %% ../nbs/08_search.ipynb #b51f678e
+def _rows(X: Any, rows: Any) -> Any:
+    return X.select(rows) if isinstance(X, Checked) else [X[i] for i in rows]
 
 
-def _fit(name: str, model: Any, X: list[Any], y: Any, weights: Any, rows: Any) -> Any:
+def _fit(name: str, model: Any, X: Any, y: Any, weights: Any, rows: Any) -> Any:
     some = None if weights is None else weights[rows]
-    return fit_weighted(name, model, [X[i] for i in rows], y[rows], some)
+    return fit_weighted(name, model, _rows(X, rows), y[rows], some)
 
 
 def _probabilities(model: Any, X: Any, count: int) -> Floats:
@@ -99,7 +87,7 @@ def _held_out(name: str, model: Any, X: Any, y: Any, weights: Any, train: Any, t
     if np.ptp(y[train]) == 0:  # groups can leave a fold with one class
         return np.eye(y.max() + 1)[np.full(len(test), y[train[0]])]
     fitted = _fit(name, model, X, y, weights, train)
-    return _probabilities(fitted, [X[i] for i in test], y.max() + 1)
+    return _probabilities(fitted, _rows(X, test), y.max() + 1)
 
 
 class QupidClassifier(ClassifierMixin, BaseEstimator):
@@ -135,7 +123,7 @@ class QupidClassifier(ClassifierMixin, BaseEstimator):
         check_jobs(self.n_jobs)
         seed = int(np.random.default_rng(self.random_state).integers(2**31))
         channels = read_channels(X)
-        samples = _as_dicts(channels)
+        samples = self._hand_on(channels)
         classes, codes = encode_classes(y, len(samples))
         mass = check_weights(sample_weight, len(samples))
         rows = np.arange(len(codes)) if mass is None else np.flatnonzero(mass)
@@ -173,7 +161,7 @@ class QupidClassifier(ClassifierMixin, BaseEstimator):
     def predict_proba(self, X: Any) -> Floats:
         """The blended probability of each of `classes_`."""
         check_is_fitted(self)
-        samples = _as_dicts(read_channels(X, self.channels_, self._headings))
+        samples = self._hand_on(read_channels(X, self.channels_, self._headings))
         return np.sum(
             [
                 self.weights_[name] * _probabilities(model, samples, len(self.classes_))
@@ -186,3 +174,11 @@ class QupidClassifier(ClassifierMixin, BaseEstimator):
         """The likeliest class of each sample."""
         likeliest = self.predict_proba(X).argmax(axis=1)
         return self.classes_[likeliest]
+
+    def _hand_on(self, channels: list[Any]) -> Any:
+        """Our own candidates take checked samples. A user's may need plain ones."""
+        if self.candidates is None:
+            return Checked(channels)
+        for channel in channels:
+            channel.check()  # now, while the samples have the caller's numbers
+        return Checked(channels).as_dicts()

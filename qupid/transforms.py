@@ -5,18 +5,20 @@
 # %% auto #0
 __all__ = ['MAX_LEVEL', 'identity', 'wavelet', 'fourier', 'cumulative', 'band_shapes']
 
-# %% ../nbs/03_transforms.ipynb #0433b145
-from functools import lru_cache
-from typing import Any
-
+# %% ../nbs/03_transforms.ipynb #dd75ce7c
 import numpy as np
 import pywt
-from numpy.typing import ArrayLike, NDArray
-from scipy import sparse
+from numpy.typing import ArrayLike
 
-from ._checks import Floats, as_numbers, check_whole
+from ._core import wavelets as _wavelets
+from ._core.checks import as_numbers
+from ._core.types import Floats
+from ._core.wavelets import check_basis, filters, wavelet_step
 
-# %% ../nbs/03_transforms.ipynb #abab266a
+# %% ../nbs/03_transforms.ipynb #b20a27fa
+MAX_LEVEL = _wavelets.MAX_LEVEL
+
+
 def _as_measures(measure: ArrayLike) -> Floats:
     measures = as_numbers("measure", measure).astype(np.float64, copy=False)
     if measures.ndim < 2 or 0 in measures.shape[-2:]:
@@ -36,58 +38,18 @@ def identity(
     """Flatten a measure, row by row."""
     return _flatten(_as_measures(measure))
 
-# %% ../nbs/03_transforms.ipynb #b0130b17
-MAX_LEVEL = 10
-_WAVELETS = frozenset(pywt.wavelist(kind="discrete"))
-
-
-def _check_basis(
-    basis: Any, level: Any, others: tuple[str, ...] = ("id", "fft", "cumulative")
-) -> None:
-    if not (isinstance(basis, str) and (basis in others or basis in _WAVELETS)):
-        raise ValueError(
-            f"basis must be {''.join(f'{name!r}, ' for name in others)}a name from "
-            f"pywt.wavelist(kind='discrete') such as 'db2' or 'coif2', got {basis!r}."
-        )
-    check_whole("level", level, 1, MAX_LEVEL)
-
-# %% ../nbs/03_transforms.ipynb #b9d2b858
-@lru_cache(maxsize=32)
-def _filters(basis: str, size: int) -> Floats:
-    """The matrices L and H for an axis of `size` bins, as one array."""
-    return np.array(pywt.dwt(np.eye(size), basis, axis=0))
-
-
-@lru_cache(maxsize=32)
-def _factors(basis: str, rows: int, columns: int) -> tuple[sparse.csr_array, Floats]:
-    """The left factors, stacked and without their zeros, and the right ones."""
-    left = sparse.csr_array(_filters(basis, rows).reshape(-1, rows))
-    return left, np.ascontiguousarray(_filters(basis, columns).transpose(0, 2, 1))
-
-
-def _wavelet_step(measures: Floats, basis: str, out: Any = None) -> Floats:
-    """One level, of shape (..., 4, height, width): approximation, then the three details."""
-    *batch, rows, columns = measures.shape
-    left, right = _factors(basis, rows, columns)
-    height, width = left.shape[0] // 2, right.shape[2]
-    side_by_side = measures.reshape(-1, rows, columns).swapaxes(0, 1).reshape(rows, -1)
-    half = (left @ side_by_side).reshape(2 * height, -1, columns).swapaxes(0, 1)
-    if out is not None:
-        out = out.reshape(-1, 2, 2 * height, width)
-    return np.matmul(half[:, None], right, out=out).reshape(*batch, 4, height, width)
-
-
+# %% ../nbs/03_transforms.ipynb #0ac05c86
 def wavelet(
     measure: ArrayLike,  # shape (..., births, persistences)
     basis: str = "coif2",  # any discrete PyWavelets name
     level: int = 1,  # how many times to transform the approximation
 ) -> Floats:  # the approximation, then the details from coarsest to finest
     """The two-dimensional wavelet transform, in the order of `pywt.wavedec2`."""
-    _check_basis(basis, level, others=())
+    check_basis(basis, level, others=())
     approximation = _as_measures(measure)
     details: list[Floats] = []
     for _ in range(level):
-        approximation, *finer = np.moveaxis(_wavelet_step(approximation, basis), -3, 0)
+        approximation, *finer = np.moveaxis(wavelet_step(approximation, basis), -3, 0)
         details = finer + details
     return _flatten(approximation, *details)
 
@@ -112,14 +74,14 @@ def cumulative(
     no_earlier = lasting[..., ::-1, :].cumsum(axis=-2)[..., ::-1, :]
     return _flatten(no_later, no_earlier)
 
-# %% ../nbs/03_transforms.ipynb #3f512920
+# %% ../nbs/03_transforms.ipynb #dca92f0f
 def band_shapes(
     shape: tuple[int, int],  # of the measure
     basis: str,  # "id", "fft", "cumulative" or a wavelet
     level: int = 1,  # wavelet depth
 ) -> dict[str, tuple[int, int]]:  # in the order of the vector
     """The name and shape of each band of a transform."""
-    _check_basis(basis, level)
+    check_basis(basis, level)
     plain = {
         "id": ["mass"],
         "fft": ["magnitude", "phase"],
@@ -129,19 +91,9 @@ def band_shapes(
         return dict.fromkeys(plain[basis], shape)
     details: dict[str, tuple[int, int]] = {}
     for depth in range(1, level + 1):
-        shape = _filters(basis, shape[0]).shape[1], _filters(basis, shape[1]).shape[1]
+        shape = filters(basis, shape[0]).shape[1], filters(basis, shape[1]).shape[1]
         suffix = str(depth) if level > 1 else ""
         details = {
             name + suffix: shape for name in ("horizontal", "vertical", "diagonal")
         } | details
     return {"approximation": shape} | details
-
-# %% ../nbs/03_transforms.ipynb #2a636c9e
-def _transform_into(out: NDArray[Any], measures: Floats, basis: str, level: int) -> None:
-    """Write the transform of each measure into a row of `out`."""
-    if basis not in _WAVELETS:
-        out[:] = {"id": identity, "fft": fourier, "cumulative": cumulative}[basis](measures)
-    elif level == 1 and out.dtype == np.float64:
-        _wavelet_step(measures, basis, out)  # the default settings need no copy
-    else:
-        out[:] = wavelet(measures, basis, level)

@@ -5,43 +5,31 @@
 # %% auto #0
 __all__ = ['MAX_OUTPUT_BYTES', 'MAX_FEATURES', 'Qupid']
 
-# %% ../nbs/04_vectorizer.ipynb #92d9fd24
+# %% ../nbs/04_vectorizer.ipynb #10c61de5
 import warnings
 from collections.abc import Sequence
 from os import PathLike
 from typing import Any, Self
 
 import numpy as np
-from joblib import effective_n_jobs
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
-from . import _bands, _learn, _model_file
-from ._blocks import Channel, ChannelName
-from ._checks import Floats, check_jobs
-from ._parallel import run_tasks
-from ._samples import read_channels, read_headings
-from .quantization import Grid, _bin_span, _check_options
-from .transforms import _check_basis, _transform_into, band_shapes
+from ._core import bands as _bands
+from ._core import grid_learning as _learn
+from ._core.binning import check_options
+from ._core.blocks import Channel
+from ._core.checks import check_jobs
+from ._core.samples import read_channels, read_headings
+from ._core.types import ChannelName, Floats
+from ._core.vectors import vectorize
+from ._core.wavelets import check_basis
+from ._files import model_file as _model_file
+from .quantization import Grid
+from .transforms import band_shapes
 
-# %% ../nbs/04_vectorizer.ipynb #7b3a74fe
-def _vectorize(channels: list[Channel], model: "Qupid") -> NDArray[Any]:
-    """The vectors of samples that have been split into channels."""
-    vectors = np.empty((len(channels[0].diagrams), model.n_features_out_), model.dtype)
-    for channel in channels:
-        grid, columns = model.grids_[channel.name], model._columns[channel.name]
-        most = max(1, 2**17 // (columns.stop - columns.start))  # a megabyte of output at a time
-        for span in channel.spans(most):
-            measures = _bin_span(
-                channel, span, grid, model.binning, model.coordinates, model.essential
-            )
-            _transform_into(
-                vectors[span.start : span.stop, columns], measures, model.basis, model.level
-            )
-    return vectors
-
-# %% ../nbs/04_vectorizer.ipynb #eda22f92
+# %% ../nbs/04_vectorizer.ipynb #ff24102c
 MAX_OUTPUT_BYTES = 16 * 2**30
 MAX_FEATURES = 2**24
 
@@ -149,8 +137,8 @@ class Qupid(TransformerMixin, BaseEstimator):
             return model._adopt(grids, alphas, headings)
 
     def _check_params(self) -> None:
-        _check_basis(self.basis, self.level)
-        _check_options(self.binning, self.coordinates, self.essential)
+        check_basis(self.basis, self.level)
+        check_options(self.binning, self.coordinates, self.essential)
         check_jobs(self.n_jobs)
         if self.dtype not in (np.float64, np.float32, float, "float64", "float32", "f8", "f4"):
             raise ValueError(f"dtype must be np.float64 or np.float32, got {self.dtype!r}.")
@@ -212,16 +200,7 @@ class Qupid(TransformerMixin, BaseEstimator):
                 f"the output would take {size / 2**30:,.0f} GiB, and the limit is "
                 f"{MAX_OUTPUT_BYTES >> 30}. Lower the resolution, or transform in batches."
             )
-        workers = effective_n_jobs(self.n_jobs) if count > 1 else 1
-        if workers == 1:
-            return _vectorize(channels, self)
-        step = max(1, min(count // workers, 2**19 // width))
-        parts = [range(start, min(start + step, count)) for start in range(0, count, step)]
-        tasks = (([channel.select(part) for channel in channels], self) for part in parts)
-        vectors = np.empty((count, width), self.dtype)
-        for i, rows in enumerate(run_tasks(_vectorize, tasks, self.n_jobs, prefer="threads")):
-            vectors[parts[i].start : parts[i].stop] = rows
-        return vectors
+        return vectorize(channels, self)
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()

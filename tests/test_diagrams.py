@@ -3,7 +3,8 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from qupid import AlphaPersistence, _parallel
+from qupid import AlphaPersistence
+from qupid._core import parallel as _parallel
 from qupid.datasets import fetch_immune_cells, make_orbits
 
 

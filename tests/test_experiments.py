@@ -11,10 +11,16 @@ from sklearn.dummy import DummyClassifier
 from sklearn.model_selection import KFold
 from sklearn.pipeline import make_pipeline
 
-from qupid import Qupid, _cache, _comparison_runs, _graph_runs, _protocol, _published
+from qupid import Qupid
 from qupid._cli import main
-from qupid._protocol import Bench, forest
-from qupid._reproduce import EXPERIMENTS, summary
+from qupid._studies import cache as _cache
+from qupid._studies import comparison_runs as _comparison_runs
+from qupid._studies import graph_runs as _graph_runs
+from qupid._studies import protocol as _protocol
+from qupid._studies import published as _published
+from qupid._studies.catalogue import EXPERIMENTS
+from qupid._studies.protocol import Bench, forest
+from qupid._studies.reproduce import run, summary
 from qupid.datasets import make_orbits
 from qupid.experiments import Trial, evaluate
 
@@ -64,7 +70,7 @@ def test_a_killed_run_resumes(cache, tmp_path):
     assert main(arguments) == 0
     assert all(path.read_bytes() == record for path, record in kept.items())
     resumed = pd.read_csv(tmp_path / "orbit-quick.csv")
-    [uncached] = EXPERIMENTS["orbit"](Bench(quick=True))
+    [uncached] = run("orbit", Bench(quick=True))
     assert resumed.accuracy.tolist() == uncached.accuracy.round(3).tolist()
 
 
@@ -93,7 +99,7 @@ def tiny_data(monkeypatch):
 
 @pytest.mark.parametrize("name", EXPERIMENTS)
 def test_every_experiment_runs(name, tiny_data):
-    parts = list(EXPERIMENTS[name](Bench(quick=True)))
+    parts = list(run(name, Bench(quick=True)))
     assert all(runs.method.iloc[0] in summary(runs) for runs in parts)
     runs = pd.concat(parts)
     assert runs[["dataset", "settings", "versions", "vectorize_seconds"]].notna().all(axis=None)

@@ -13,7 +13,8 @@ import pytest
 from numpy.testing import assert_array_equal
 from scipy.io import savemat
 
-from qupid import Grid, Qupid, _unpacking, plots, quantize
+from qupid import Grid, Qupid, plots, quantize
+from qupid._files import unpacking as _unpacking
 from qupid.io import read_diagrams, read_points
 
 INF = np.inf

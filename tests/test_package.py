@@ -63,10 +63,17 @@ def test_an_installed_copy_runs_the_main_job(route, tmp_path):
 
 def test_importing_adds_no_heavy_library():
     """scikit-learn itself imports pandas where it can, so we take it away."""
-    absent = "import sys; sys.modules['pandas'] = None; import qupid; print(*sys.modules)"
+    absent = "import sys; sys.modules['pandas'] = None; from qupid import *; print(*sys.modules)"
     loaded = set(run(sys.executable, "-c", absent).split())
     assert "qupid.vectorizer" in loaded
-    assert not loaded & {"matplotlib", "ipywidgets", "nbdev", "fastcore"}
+    assert not loaded & {"matplotlib", "ipywidgets", "nbdev", "fastcore", "numba"}
+
+
+@pytest.mark.parametrize("command", ["--help", "vectorize --help", "reproduce --help"])
+def test_help_imports_no_heavy_library(command):
+    absent = "import sys; sys.modules.update(sklearn=None, scipy=None, pandas=None, gudhi=None)"
+    script = f"{absent}; from qupid._cli import main; main()"
+    assert "usage: qupid" in run(sys.executable, "-c", script, *command.split())
 
 
 def test_the_readme_code_runs():

@@ -6,7 +6,8 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.stats import special_ortho_group
 
-from qupid import AlphaPersistence, Qupid, _cost
+from qupid import AlphaPersistence, Qupid
+from qupid._core import cost as _cost
 from qupid.datasets import make_orbits
 
 FAR = np.array([5e5, 54e5, 300, -7])

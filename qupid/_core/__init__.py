@@ -1,0 +1,1 @@
+"""Checks, conversions and the tuned loops behind the public modules."""
