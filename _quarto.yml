@@ -42,15 +42,9 @@ website:
           - guides/interop.ipynb
           - guides/files.ipynb
           - guides/cli.ipynb
-          - files/model_file.ipynb
+          - guides/explorers.ipynb
           - guides/datasets.ipynb
           - guides/scale.ipynb
-      - section: Figures
-        contents:
-          - guides/explorers.ipynb
-          - plots/data.ipynb
-          - plots/measures.ipynb
-          - plots/results.ipynb
       - section: Reference
         contents:
           - text: All names
@@ -67,52 +61,66 @@ website:
           - reference/io.md
           - reference/plots.md
           - reference/widgets.md
-      - section: Under the hood
+      - section: Inside the core
         contents:
-          - core/checks.ipynb
-          - core/infinity.ipynb
-          - core/headings.ipynb
-          - core/frames.ipynb
-          - core/columns.ipynb
-          - core/foreign.ipynb
-          - core/clouds.ipynb
           - core/adjacency.ipynb
-          - core/makers.ipynb
           - core/alpha.ipynb
-          - core/rounding.ipynb
+          - core/bands.ipynb
+          - core/binning.ipynb
+          - core/blocks.ipynb
+          - core/checks.ipynb
+          - core/clouds.ipynb
+          - core/columns.ipynb
           - core/cost.ipynb
           - core/folds.ipynb
-          - core/samples.ipynb
-          - core/blocks.ipynb
+          - core/foreign.ipynb
+          - core/frames.ipynb
           - core/grid_learning.ipynb
-          - core/bands.ipynb
+          - core/headings.ipynb
+          - core/heat.ipynb
+          - core/infinity.ipynb
           - core/kernel_ridge.ipynb
+          - core/makers.ipynb
           - core/parallel.ipynb
-          - files/atomic.ipynb
-          - files/text.ipynb
-          - files/tables.ipynb
-          - files/layout.ipynb
-          - files/unpacking.ipynb
-          - files/formats.ipynb
-          - files/binary.ipynb
-          - files/sources.ipynb
-          - files/roles.ipynb
-          - files/features.ipynb
-          - files/inputs.ipynb
-          - files/downloads.ipynb
-          - files/tudataset.ipynb
-          - plots/style.ipynb
-          - plots/explorer.ipynb
-      - section: Experiment code
+          - core/rounding.ipynb
+          - core/samples.ipynb
+          - core/types.ipynb
+          - core/vectors.ipynb
+          - core/wavelets.ipynb
+      - section: Inside the readers
         contents:
-          - studies/protocol.ipynb
-          - studies/published.ipynb
-          - studies/orbit_runs.ipynb
+          - files/atomic.ipynb
+          - files/binary.ipynb
+          - files/downloads.ipynb
+          - files/features.ipynb
+          - files/formats.ipynb
+          - files/inputs.ipynb
+          - files/layout.ipynb
+          - files/model_file.ipynb
+          - files/roles.ipynb
+          - files/sources.ipynb
+          - files/tables.ipynb
+          - files/text.ipynb
+          - files/tudataset.ipynb
+          - files/unpacking.ipynb
+      - section: Inside the figures
+        contents:
+          - plots/data.ipynb
+          - plots/explorer.ipynb
+          - plots/measures.ipynb
+          - plots/results.ipynb
+          - plots/style.ipynb
+      - section: Inside the studies
+        contents:
+          - studies/cache.ipynb
+          - studies/catalogue.ipynb
+          - studies/comparison_runs.ipynb
           - studies/graph_runs.ipynb
           - studies/immune_runs.ipynb
+          - studies/orbit_runs.ipynb
           - studies/peers.ipynb
-          - studies/comparison_runs.ipynb
-          - studies/cache.ipynb
+          - studies/protocol.ipynb
+          - studies/published.ipynb
           - studies/reproduce.ipynb
 
 format:

@@ -1,23 +1,87 @@
-"""Reference pages, from the signatures, docstrings and parameter comments of public names."""
+"""Reference pages, from the signatures and numpydoc docstrings of public names."""
 
 import importlib
 import inspect
+import json
 import pkgutil
 import re
 import textwrap
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from fastcore.docments import docments
+import griffe
 
 import qupid
+
+NOTEBOOKS = Path(__file__).resolve().parents[1] / "nbs"
+TYPES = {
+    "Diagram": "an array of (birth, death) rows, a `Weighted`, or a frame with such columns",
+    "Sample": "one diagram, or a list or dict with a diagram for each channel",
+    "Samples": "a list or Series of samples, or a frame with a column for each channel",
+    "ChannelName": "a channel's number or name",
+    "Cloud": "an array with a row for each point, or a frame with columns such as x and y",
+    "Graph": "a networkx graph or an adjacency matrix",
+    "Resolution`, `Alpha`, `Bounds": "a setting for both axes or for each, or a dict by channel",
+    "Floats`, `Array": "a NumPy array, of `float64` or of any type",
+    "PathName": "a string or a path",
+    "Seed": "an integer, a NumPy generator or None",
+    "Splitter": "one of scikit-learn's, such as `KFold`",
+    "ManyAxes": "a list or array of matplotlib axes",
+}
 
 
 def public_modules() -> list[ModuleType]:
     names = [m.name for m in pkgutil.iter_modules(qupid.__path__) if not m.name.startswith("_")]
     return [importlib.import_module(f"qupid.{name}") for name in names]
+
+
+def members(thing: Any) -> dict[str, Any]:
+    """The public methods and properties that we wrote for a class, inherited ones included."""
+    ours = [base for base in getattr(thing, "__mro__", ()) if base.__module__.startswith("qupid")]
+    found = {name: getattr(thing, name) for base in ours for name in vars(base) if name[0] != "_"}
+    return {
+        name: value
+        for name, value in found.items()
+        if (inspect.isroutine(value) or isinstance(value, property)) and "_request" not in name
+    }
+
+
+def sections(thing: Any) -> list[Any]:
+    return griffe.Docstring(inspect.getdoc(thing) or "").parse("numpy", warnings=False)
+
+
+@cache
+def _cells() -> list[tuple[str, str, str]]:
+    """Each code cell of the pages for users, in reading order: a link, its title, the code."""
+    cells = []
+    for pattern in ("0*.ipynb", "guides/*.ipynb", "case_studies/*.ipynb", "plots/*.ipynb"):
+        for path in sorted(NOTEBOOKS.glob(pattern)):
+            link = page = path.relative_to(NOTEBOOKS).as_posix()
+            title = chapter = ""
+            for cell in json.loads(path.read_text(encoding="utf-8"))["cells"]:
+                source = "".join(cell["source"])
+                if cell["cell_type"] == "code":
+                    cells.append((link, title, source))
+                    continue
+                for marks, heading in re.findall(r"(?m)^(##?) (.+)", source):
+                    title = chapter = chapter or heading
+                    anchor = re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-")
+                    if marks == "##":
+                        link, title = f"{page}#{anchor}", f"{chapter}: {heading}"
+    return cells
+
+
+def lesson(name: str, module: str) -> str:
+    """A link to the section that defines a name or, for a figure, that first draws it."""
+    defined = rf"(?m)^(def|class) {name}\b"
+    for pattern in [rf"(?<!def )\b{name}\(", defined][module not in ("plots", "widgets") :]:
+        for link, title, source in _cells():
+            if re.search(pattern, source):
+                return f"The book shows it in [{title}](../{link})."
+    raise LookupError(f"No page teaches {name}.")
 
 
 def _signature(name: str, function: Any) -> str:
@@ -27,31 +91,45 @@ def _signature(name: str, function: Any) -> str:
         if parameter.name != "self"
     ]
     text = re.sub(r"<class 'numpy\.(\w+)'>", r"np.\1", str(inspect.Signature(parameters)))
-    return textwrap.fill(name + text, 90, subsequent_indent=" " * (len(name) + 1))
+    return textwrap.fill(name + text, 84, subsequent_indent=" " * (len(name) + 1))
 
 
-def _entry(name: str, thing: Any, depth: int) -> Iterator[str]:
-    yield f"{'#' * depth} `{name}` {{#{name.replace('.', '-')}}}"
-    if not callable(thing) and not isinstance(thing, property):
-        yield f"A limit: {thing:,}."
+def _item(item: Any, docstring: str) -> str:
+    """One parameter, attribute or result, under its heading as the docstring spells it."""
+    spelt = re.search(rf"(?m)^{re.escape(item.name)} : (.+)", docstring) if item.name else None
+    kind = spelt[1] if spelt else item.annotation or item.name
+    name = f"**`{item.name}`** : " if spelt else ""
+    return f"- {name}*{kind}*\\\n  {' '.join(item.description.split())}"
+
+
+def _docstring(thing: Any) -> Iterator[str]:
+    for section in sections(thing):
+        match section.kind.value:
+            case "text":
+                yield section.value
+            case "examples":
+                yield "**Example**"
+                yield from (f"```python\n{text}\n```" for _, text in section.value)
+            case "admonition":  # See Also
+                for name, text in re.findall(r"(?m)^(\w+) : (.+)", section.value.description):
+                    page = getattr(qupid, name).__module__.removeprefix("qupid.")
+                    yield f"**See also** [`{name}`]({page}.md#{name}). {text}"
+            case kind:
+                yield f"**{kind.capitalize()}**"
+                yield "\n".join(_item(item, inspect.getdoc(thing) or "") for item in section.value)
+
+
+def _entry(name: str, thing: Any, module: str) -> Iterator[str]:
+    yield f"{'###' if '.' in name else '##'} `{name}` {{#{name.replace('.', '-')}}}"
+    if isinstance(thing, int):
+        yield f"This limit is {thing:,}."
         return
     if callable(thing):
         yield f"```python\n{_signature(name.rpartition('.')[2], thing)}\n```"
-    yield inspect.getdoc(thing) or ""
-    notes = docments(inspect.unwrap(thing)) if callable(thing) else {}
-    rows = [
-        f"| {'returns' if key == 'return' else f'`{key}`'} | {note} |"
-        for key, note in notes.items()
-        if note
-    ]
-    if rows:
-        yield "\n".join(["| | |", "|---|------|", *rows])
-    for member in vars(thing) if inspect.isclass(thing) else ():
-        value = getattr(thing, member)
-        if not member.startswith(("_", "set_")) and (
-            inspect.isroutine(value) or isinstance(value, property)
-        ):
-            yield from _entry(f"{name}.{member}", value, depth + 1)
+    summary, *rest = _docstring(thing)
+    yield from (summary if "." in name else f"{summary} {lesson(name, module)}", *rest)
+    for member, value in members(thing).items():
+        yield from _entry(f"{name}.{member}", value, module)
 
 
 def write(folder: Path) -> None:
@@ -68,9 +146,15 @@ def write(folder: Path) -> None:
         parts = [f'---\ntitle: "{module.__name__}"\n---', (module.__doc__ or "").partition("\n")[0]]
         links = []
         for name in sorted(module.__all__, key=str.isupper):
-            parts += _entry(name, getattr(module, name), 2)
+            parts += _entry(name, getattr(module, name), page)
             mark = "**" * (name in qupid.__all__)
             links.append(f"[{mark}`{name}`{mark}]({page}.md#{name})")
         (folder / f"{page}.md").write_text("\n\n".join(parts) + "\n", encoding="utf-8")
         index.append(f"| [{module.__name__}]({page}.md) | {', '.join(links)} |")
+    index += [
+        "\n## Types\n",
+        "The signatures that `help` and Jupyter show use these short names.\n",
+        "| name | stands for |\n|--|-----|",
+        *(f"| `{name}` | {meaning} |" for name, meaning in TYPES.items()),
+    ]
     (folder / "index.md").write_text("\n".join(index) + "\n", encoding="utf-8")

@@ -23,8 +23,8 @@ from ..experiments import Trial
 from ..search import QupidClassifier
 from ..vectorizer import Qupid
 
-# %% ../../nbs/studies/immune_runs.ipynb #7238d45d
-FIXED_ALPHAS = {0: 1000, 1: (1000, 5000)}
+# %% ../../nbs/studies/immune_runs.ipynb #c60e81f3
+FIXED_ALPHAS: Any = {0: 1000, 1: (1000, 5000)}
 
 
 def _tasks(

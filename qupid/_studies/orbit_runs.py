@@ -25,8 +25,8 @@ from ..experiments import Trial
 from ..search import QupidClassifier
 from ..vectorizer import Qupid
 
-# %% ../../nbs/studies/orbit_runs.ipynb #c4d3a988
-TUNED_ALPHAS = {0: 1000, 1: (500, 1000)}
+# %% ../../nbs/studies/orbit_runs.ipynb #102c7d0e
+TUNED_ALPHAS: Any = {0: 1000, 1: (500, 1000)}
 
 
 def orbit(bench: Bench) -> Iterator[pd.DataFrame]:

@@ -44,7 +44,7 @@ def lab(tmp_path):
             server.terminate()
 
 
-def test_moving_a_slider_changes_the_picture(lab, page, screenshots):
+def test_sliders_move_the_picture_and_shift_tab_explains(lab, page, screenshots):
     page.set_default_timeout(180_000)
     page.goto(lab)
     kernel = "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel"
@@ -63,3 +63,16 @@ def test_moving_a_slider_changes_the_picture(lab, page, screenshots):
         picture.evaluate("image => image.decode()")
         assert picture.screenshot() != before
         page.screenshot(path=screenshots / f"lab-{number}.png")
+
+    page.evaluate("window.jupyterapp.commands.execute('notebook:insert-cell-below')")
+    page.evaluate("window.jupyterapp.commands.execute('notebook:enter-edit-mode')")
+    page.keyboard.type("from qupid import Qupid")
+    page.keyboard.press("Shift+Enter")
+    page.wait_for_timeout(3000)
+    page.wait_for_function(f"{kernel}?.status === 'idle'")
+    page.evaluate("window.jupyterapp.commands.execute('notebook:insert-cell-below')")
+    page.evaluate("window.jupyterapp.commands.execute('notebook:enter-edit-mode')")
+    page.keyboard.type("Qupid")
+    page.keyboard.press("Shift+Tab")
+    expect(page.locator(".jp-Tooltip")).to_contain_text("The number of bins on", timeout=60_000)
+    page.screenshot(path=screenshots / "lab-help.png")
