@@ -24,7 +24,7 @@ venv:
 
 $(READY): settings.ini constraints.txt
 	@$(MAKE) --no-print-directory venv
-	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[dev]'
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[dev,fast]'
 	touch $@
 
 lab: $(READY)
@@ -63,10 +63,10 @@ docs: $(READY)
 
 # Benchmarks want a quiet machine. SAVE=--save writes their tables into results/.
 bench: $(READY)
-	$(BIN)/python -m benchmarks.vectorize $(SAVE)
+	for name in vectorize clouds files startup; do $(BIN)/python -m benchmarks.$$name $(SAVE) || exit; done
 
 bench-scale: $(READY)
-	for name in clouds batches graphs sliders; do $(BIN)/python -m benchmarks.$$name $(SAVE) || exit; done
+	for name in batches graphs sliders; do $(BIN)/python -m benchmarks.$$name $(SAVE) || exit; done
 
 results: $(READY)
 	for name in $(EXPERIMENTS); do $(BIN)/qupid reproduce $$name --output results || exit; done

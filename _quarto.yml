@@ -61,17 +61,21 @@ website:
           - reference/io.md
           - reference/plots.md
           - reference/widgets.md
+          - reference/speed.md
       - section: Inside the core
         contents:
           - core/adjacency.ipynb
           - core/alpha.ipynb
           - core/bands.ipynb
+          - core/bin_loops.ipynb
           - core/binning.ipynb
           - core/blocks.ipynb
           - core/checks.ipynb
           - core/clouds.ipynb
           - core/columns.ipynb
+          - core/compiler.ipynb
           - core/cost.ipynb
+          - core/extended.ipynb
           - core/folds.ipynb
           - core/foreign.ipynb
           - core/frames.ipynb
@@ -82,6 +86,7 @@ website:
           - core/kernel_ridge.ipynb
           - core/makers.ipynb
           - core/parallel.ipynb
+          - core/planar.ipynb
           - core/rounding.ipynb
           - core/samples.ipynb
           - core/types.ipynb

@@ -1,44 +1,57 @@
-"""ORBIT5K from clouds to features on two cores, beside a plain serial gudhi loop."""
+"""AlphaPersistence on planar clouds, beside the first release and gudhi."""
 
+from functools import partial
 from typing import Any
 
 import gudhi
 import numpy as np
 
-from benchmarks.report import Report, best_time, timed
-from qupid import AlphaPersistence, Qupid
+from benchmarks.report import WORKERS, Job, Report, medians, on_path, release
+from qupid import AlphaPersistence
 from qupid.datasets import make_orbits
 
 
-def plain_diagrams(cloud: Any) -> list[Any]:
-    tree = gudhi.AlphaComplex(points=cloud).create_simplex_tree()
+def by_gudhi(cloud: Any, precision: str) -> list[Any]:
+    tree = gudhi.AlphaComplex(points=cloud, precision=precision).create_simplex_tree()
     tree.compute_persistence()
     return [tree.persistence_intervals_in_dimension(k) for k in (0, 1)]
 
 
-def distance(one: Any, other: Any) -> float:
-    """The bottleneck distance, which is dear, so identical diagrams skip it."""
-    if np.array_equal(one[np.lexsort(one.T)], other[np.lexsort(other.T)]):
-        return 0.0
-    return gudhi.bottleneck_distance(one, other, 0)
+def three_ways(old: Any, clouds: Any, workers: int) -> dict[str, Job]:
+    job = partial(AlphaPersistence(n_jobs=workers).transform, clouds)
+    return {
+        "AlphaPersistence, compiled": on_path("1", job),
+        "AlphaPersistence, gudhi alone": on_path("0", job),
+        "AlphaPersistence at the first release": partial(
+            old.AlphaPersistence(n_jobs=workers).transform, clouds
+        ),
+    }
+
+
+def check(report: Report, name: str, clouds: Any, precision: str) -> None:
+    """Compare the numbers of points, and the values by rank without gudhi's shortest extras."""
+    unmatched, error = 0, 0.0
+    for cloud, found in zip(clouds, on_path("1", partial(AlphaPersistence().transform, clouds))()):
+        for ours, theirs in zip(found, by_gudhi(cloud, precision)):
+            unmatched += abs(len(ours) - len(theirs))
+            theirs = theirs[np.argsort(theirs[:, 0] / theirs[:, 1])[: len(ours)]]
+            one, other = (np.sort(d[(d > 0) & (d < np.inf)]) for d in (ours, theirs))
+            if len(one) == len(other):
+                error = max(error, np.abs(one / other - 1).max(initial=0))
+    report.add(name, unmatched, "points more or fewer", "agreement")
+    report.add(name, error, "largest relative difference", "agreement")
 
 
 def main() -> None:
     report = Report("clouds")
-    clouds, _ = make_orbits(random_state=0)
-    plain, expected = timed(lambda: [plain_diagrams(cloud) for cloud in clouds])
-    ours, diagrams = timed(lambda: AlphaPersistence(n_jobs=2).transform(clouds))
-    features = best_time(lambda: Qupid().fit_transform(diagrams))
-    gaps = [max(map(distance, *pair)) for pair in zip(diagrams, expected)]
-    report.add("clouds to features, seconds", ours + features)
-    report.add("share of that spent on diagrams, %", 100 * ours / (ours + features))
-    report.add(
-        "serial gudhi loop, diagrams only / clouds to features",
-        plain / (ours + features),
-        least=1.8,
-    )
-    report.add("clouds whose diagrams differ from the loop's", int(np.count_nonzero(gaps)))
-    report.add("largest bottleneck distance between them", max(gaps), most=1e-9)
+    orbits, _ = make_orbits(100, random_state=0)
+    million = [np.random.default_rng(0).random((1_000_000, 2))]
+    check(report, "500 orbits", orbits, "exact")
+    check(report, "a million points", million, "safe")
+    with release() as old:
+        for column, workers in WORKERS.items():
+            report.compare("orbits", column, medians(three_ways(old, orbits, workers), 5))
+        report.compare("million", "one worker", medians(three_ways(old, million, 1), 3))
     report.finish()
 
 

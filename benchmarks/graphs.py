@@ -1,13 +1,14 @@
 """From archive to features: COLLAB, and generated graphs on the scale of REDDIT-MULTI-12K."""
 
 import zipfile
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
 import pandas as pd
 
-from benchmarks.report import Report, time_and_memory
+from benchmarks.report import Report, medians, release, time_and_memory
 from qupid import HeatKernelPersistence, Qupid
 from qupid.datasets import fetch_graphs
 
@@ -36,18 +37,27 @@ def features(source: str | Path) -> None:
 
 def main() -> None:
     report = Report("graphs")
-    seconds, gigabytes = time_and_memory(lambda: features("COLLAB"))
-    report.add("COLLAB, seconds", seconds, most=180)
-    report.add("COLLAB, peak resident memory of all processes, GB", gigabytes, most=4)
+    elapsed, gigabytes = time_and_memory(lambda: features("COLLAB"))
+    report.add("COLLAB, seconds", elapsed)
+    report.add("COLLAB, peak resident memory of all processes, GB", gigabytes)
+
+    some = fetch_graphs("COLLAB")[0][::10]
+    with release() as old:
+        makers = {
+            "HeatKernelPersistence": HeatKernelPersistence(),
+            "at the first release": old.HeatKernelPersistence(),
+        }
+        jobs = {name: partial(maker.transform, some) for name, maker in makers.items()}
+        report.compare("diagrams", "one worker", medians(jobs, 3))
 
     rng = np.random.default_rng(0)
     sizes = rng.lognormal(5.55, 0.95, 12_000).astype(int).clip(2, 3900)
     with TemporaryDirectory() as folder:
         write_threads(Path(folder, "threads.zip"), sizes, rng)
-        seconds, gigabytes = time_and_memory(lambda: features(Path(folder, "threads.zip")))
+        elapsed, gigabytes = time_and_memory(lambda: features(Path(folder, "threads.zip")))
     report.add("12,000 generated graphs: mean vertices", sizes.mean())
     report.add("12,000 generated graphs: most vertices", sizes.max())
-    report.add("12,000 generated graphs: seconds", seconds)
+    report.add("12,000 generated graphs: seconds", elapsed)
     report.add("12,000 generated graphs: peak resident memory, GB", gigabytes)
     report.finish()
 

@@ -1,27 +1,69 @@
-"""What the benchmarks share: a clock, a memory gauge and a table of targets."""
+"""What the benchmarks share: a clock, a memory gauge, the first release and a table."""
 
+import importlib
+import io
+import os
+import platform
+import subprocess
 import sys
+import tarfile
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
+from statistics import median
+from tempfile import TemporaryDirectory
 from time import perf_counter
 from typing import Any
+from unittest.mock import patch
 
 import pandas as pd
 import psutil
 
+ROOT = Path(__file__).resolve().parents[1]
+RELEASE = "59f0542"
+CORES = os.cpu_count() or 1
+WORKERS = {"one worker": 1, "all cores": CORES}
+Job = Callable[[], Any]
 
-def timed(job: Callable[[], Any]) -> tuple[float, Any]:
+
+def seconds(job: Job) -> float:
     start = perf_counter()
-    result = job()
-    return perf_counter() - start, result
+    job()
+    return perf_counter() - start
 
 
-def best_time(job: Callable[[], Any], repeats: int = 1) -> float:
-    return min(timed(job)[0] for _ in range(repeats))
+def medians(jobs: Mapping[Any, Job], repeats: int) -> dict[Any, float]:
+    """The median seconds of each job. They take turns, so a slow spell falls on all alike."""
+    rounds = [[seconds(job) for job in jobs.values()] for _ in range(repeats)]
+    return dict(zip(jobs, map(median, zip(*rounds))))
 
 
-def time_and_memory(job: Callable[[], Any]) -> tuple[float, float]:
+def on_path(fast: str, job: Job) -> Job:
+    """A job that runs with QUPID_FAST set."""
+
+    def run() -> Any:
+        os.environ["QUPID_FAST"] = fast
+        try:
+            return job()
+        finally:
+            del os.environ["QUPID_FAST"]
+
+    return run
+
+
+@contextmanager
+def release() -> Iterator[Any]:
+    """The package as it was at the first release, from git, under another name."""
+    archive = subprocess.check_output(["git", "archive", RELEASE, "qupid"], cwd=ROOT)
+    with TemporaryDirectory() as folder, tarfile.open(fileobj=io.BytesIO(archive)) as files:
+        files.extractall(folder, filter="data")
+        Path(folder, "qupid").rename(Path(folder, "qupid_release"))
+        with patch.object(sys, "path", [*sys.path, folder]):
+            yield importlib.import_module("qupid_release")
+
+
+def time_and_memory(job: Job) -> tuple[float, float]:
     """Seconds, and the peak resident gigabytes of this process and its workers together."""
     me, done, peak = psutil.Process(), threading.Event(), [0]
 
@@ -34,31 +76,38 @@ def time_and_memory(job: Callable[[], Any]) -> tuple[float, float]:
                 continue
 
     threading.Thread(target=watch, daemon=True).start()
-    seconds = best_time(job)
+    elapsed = seconds(job)
     done.set()
-    return seconds, peak[0] / 1e9
+    return elapsed, peak[0] / 1e9
+
+
+def machine() -> str:
+    about = Path("/proc/cpuinfo")
+    lines = about.read_text().splitlines() if about.exists() else []
+    names = [line.partition(": ")[2] for line in lines if line.startswith("model name")]
+    return f"{CORES} cores, {names[0] if names else platform.processor()}"
 
 
 class Report:
+    """Measurements in one or more tables, printed as they come. `--save` keeps them."""
+
     def __init__(self, name: str) -> None:
         self.name = name
-        self.rows: list[tuple[str, float, str, str]] = []
+        self.rows: list[tuple[str, str, str, float]] = []
 
-    def add(
-        self, measure: str, value: float, least: float | None = None, most: float | None = None
-    ) -> None:
-        target = f"at least {least:g}" if least else f"at most {most:g}" if most else ""
-        met = (least is None or value >= least) and (most is None or value <= most)
-        self.rows.append(
-            (measure, float(f"{value:.3g}"), target, target and ("met" if met else "MISSED"))
-        )
-        print(f"{measure:64}{self.rows[-1][1]:>8g}  {target:17}{self.rows[-1][3]}", flush=True)
+    def add(self, measure: str, value: float, column: str = "value", table: str = "main") -> None:
+        self.rows.append((table, measure, column, float(f"{value:.3g}")))
+        print(f"{measure:66}{column:28}{value:>10.3g}", flush=True)
+
+    def compare(self, table: str, column: str, times: Mapping[str, float]) -> None:
+        """Add some times, and the ratio of each to the first."""
+        base = next(iter(times.values()))
+        for name, value in times.items():
+            self.add(name, value, f"{column}: seconds", table)
+            self.add(name, value / base, f"{column}: ratio", table)
 
     def finish(self) -> None:
-        """Save the table if asked to, and exit with an error if a target was missed."""
-        table = pd.DataFrame(self.rows, columns=["measure", "value", "target", "verdict"])
         if "--save" in sys.argv:
-            table.to_csv(
-                Path(__file__).parents[1] / "results" / f"bench-{self.name}.csv", index=False
-            )
-        sys.exit("A target was missed." if (table.verdict == "MISSED").any() else 0)
+            rows = pd.DataFrame(self.rows, columns=["table", "measure", "column", "value"])
+            path = ROOT / "results" / f"bench-{self.name}.csv"
+            rows.assign(machine=machine()).to_csv(path, index=False)

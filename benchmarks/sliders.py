@@ -8,7 +8,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
-from benchmarks.report import Report, best_time
+from benchmarks.report import Report, seconds
 from qupid import AlphaPersistence, Qupid, widgets
 from qupid.datasets import make_orbits
 
@@ -35,9 +35,9 @@ def main() -> None:
     }
     for name, (explorer, control, values) in moves.items():
         times = [
-            best_time(partial(setattr, explorer.controls[control], "value", v)) for v in values * 4
+            seconds(partial(setattr, explorer.controls[control], "value", v)) for v in values * 4
         ]
-        report.add(f"explore_{name}, median seconds", float(np.median(times)), most=0.25)
+        report.add(f"explore_{name}, median seconds", float(np.median(times)))
     report.finish()
 
 

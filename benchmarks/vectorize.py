@@ -1,58 +1,84 @@
-"""Qupid().fit_transform on ORBIT5K's diagrams, beside its peers and a plain copy."""
+"""Qupid on ORBIT5K's diagrams, beside the first release, its peers and a plain copy."""
 
 import tracemalloc
-from bisect import bisect_right
 from functools import partial
 from typing import Any
 
 import numpy as np
-from gudhi.representations import Atol, BettiCurve, Landscape, PersistenceImage
-from persim import PersistenceImager
-from sklearn.cluster import MiniBatchKMeans
+from joblib import Parallel, delayed
+from threadpoolctl import threadpool_limits
 
-from benchmarks.report import Report, best_time
+from benchmarks import peers
+from benchmarks.report import CORES, WORKERS, Job, Report, medians, on_path, release, seconds
 from qupid import AlphaPersistence, Qupid
 from qupid.datasets import make_orbits
 
-
-def persim_images(diagrams: list[Any]) -> Any:
-    side = max(diagram.max() for diagram in diagrams)
-    imager = PersistenceImager(birth_range=(0, side), pers_range=(0, side), pixel_size=side / 32)
-    return imager.transform(diagrams)
+REPEATS = 9
+FLOOR, OURS = "one np.concatenate of the input", "Qupid, compiled"
 
 
-def point_loop(diagrams: list[Any]) -> Any:
-    edges = np.linspace(0, max(diagram.max() for diagram in diagrams), 32).tolist()
-    measures = np.zeros((len(diagrams), 32, 32))
-    for measure, diagram in zip(measures, diagrams):
-        for birth, death in diagram.tolist():
-            measure[bisect_right(edges, birth) - 1, bisect_right(edges, death - birth) - 1] += 1
-    return measures
+def fit_transform(model: Any, samples: list[Any], **options: Any) -> Job:
+    return lambda: model(**options).fit_transform(samples)
 
 
-def atol(diagrams: list[Any]) -> Any:
-    """Mini-batch k-means is the quickest way to Atol's centres."""
-    return Atol(MiniBatchKMeans(32, n_init=1, random_state=0)).fit_transform(diagrams)
+def three_ways(old: Any, samples: list[Any], **options: Any) -> dict[str, Job]:
+    job = fit_transform(Qupid, samples, **options)
+    return {
+        OURS: on_path("1", job),
+        "Qupid, NumPy alone": on_path("0", job),
+        "Qupid at the first release": fit_transform(old.Qupid, samples, **options),
+    }
 
 
-def images(diagrams: list[Any]) -> Any:
-    return PersistenceImage(resolution=[32, 32]).fit_transform(diagrams)
+def spread(functions: list[Any], inputs: list[Any], workers: int) -> Job:
+    """Apply each function to its input, by whichever way of using the workers is quickest."""
+
+    def serial() -> None:
+        for function, data in zip(functions, inputs):
+            function(data)
+
+    def shared(backend: str) -> None:
+        tasks = [
+            (f, data[i::workers]) for f, data in zip(functions, inputs) for i in range(workers)
+        ]
+        Parallel(workers, backend)(delayed(function)(data) for function, data in tasks)
+
+    ways: list[Job] = [serial, partial(shared, "threading"), partial(shared, "loky")]
+    return serial if workers == 1 else min(ways, key=lambda way: min(seconds(way), seconds(way)))
 
 
-# The job for one degree; the share of orbits it is timed on, as one in so many; our target.
-PEERS: dict[str, tuple[Any, int, int | None]] = {
-    "PersistenceImage 32x32": (images, 20, 400),
-    "Atol, 32 centres": (atol, 1, 25),
-    "Landscape": (lambda diagrams: Landscape().fit_transform(diagrams), 10, None),
-    "BettiCurve": (lambda diagrams: BettiCurve(resolution=100).fit_transform(diagrams), 25, None),
-    "persim imager 32x32": (persim_images, 100, None),
-    "a loop over points": (point_loop, 20, None),
-}
+def compare(report: Report, old: Any, samples: list[Any], column: str, workers: int) -> None:
+    arrays = [diagram for sample in samples for diagram in sample]
+    # The peers cannot take infinite points, and are not charged for dropping them.
+    degrees = [[d[np.isfinite(d[:, 1])] for d in degree] for degree in zip(*samples)]
+    jobs: dict[Any, Job] = {**three_ways(old, samples, n_jobs=workers)}
+    jobs[FLOOR] = lambda: np.concatenate(arrays)
+    jobs["the same, into memory already in use"] = partial(
+        np.concatenate, arrays, out=jobs[FLOOR]()
+    )
+    for name, (peer, step) in peers.PEERS.items():
+        jobs[name, "fit"] = partial(lambda peer: list(map(peer, degrees)), peer)
+        jobs[name] = spread(jobs[name, "fit"](), [degree[::step] for degree in degrees], workers)
+    times = medians(jobs, REPEATS)
+    for name, (_, step) in peers.PEERS.items():
+        times[name] = times.pop((name, "fit")) + step * times[name]
+    report.compare("defaults", column, times)
+
+    smooth = three_ways(old, samples, basis="cumulative", binning="linear", n_jobs=workers)
+    report.compare("cumulative", column, medians(smooth, REPEATS))
+
+    counter = Qupid(alpha=0, basis="id", n_jobs=workers).fit(samples)
+    functions, columns = zip(*map(peers.histograms, degrees))
+    counting = {
+        OURS: on_path("1", lambda: counter.transform(samples)),
+        "fast_histogram": spread(list(functions), list(columns), workers),
+    }
+    report.compare("counting", column, medians(counting, REPEATS))
 
 
 def working_megabytes(samples: list[Any]) -> float:
-    tracemalloc.start()
-    output = Qupid().fit_transform(samples)
+    tracemalloc.start()  # it sees Numba's arrays as well as NumPy's
+    output = Qupid(n_jobs=CORES).fit_transform(samples)
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     return (peak - output.nbytes) / 1e6
@@ -61,36 +87,28 @@ def working_megabytes(samples: list[Any]) -> float:
 def main() -> None:
     report = Report("vectorize")
     samples = AlphaPersistence(n_jobs=-1).transform(make_orbits(random_state=0)[0])
-    arrays = [diagram for sample in samples for diagram in sample]
-    ours = best_time(lambda: Qupid().fit_transform(samples), 15)
-    floor = best_time(lambda: np.concatenate(arrays), 15)
-    report.add("millions of points", sum(map(len, arrays)) / 1e6)
-    report.add("Qupid, seconds", ours)
-    report.add("Qupid / one np.concatenate of the input", ours / floor, most=9)
-
-    # The peers cannot take infinite points, and are not charged for dropping them.
-    finite = [[d[np.isfinite(d[:, 1])] for d in degree] for degree in zip(*samples)]
-    for name, (job, step, target) in PEERS.items():
-        seconds = step * sum(best_time(partial(job, degree[::step])) for degree in finite)
-        report.add(
-            f"{name} / Qupid" + (f" (timed on 1 orbit in {step})" if step > 1 else ""),
-            seconds / ours,
-            least=target,
-        )
-
-    one = finite[1][:1]
-    alone = best_time(lambda: Qupid().fit_transform(one), 200)
-    report.add(
-        "one diagram: PersistenceImage / Qupid",
-        best_time(lambda: images(one), 20) / alone,
-        least=20,
-    )
+    assert all(diagram.flags.c_contiguous for sample in samples for diagram in sample)
+    on_path("1", fit_transform(Qupid, samples))()  # loading is timed by benchmarks.startup
+    with release() as old:
+        for column, workers in WORKERS.items():
+            with threadpool_limits(workers):
+                compare(report, old, samples, column, workers)
+        for name, points in (
+            ("900 points", samples[0][1][:900]),
+            ("20 points", samples[0][1][:20]),
+        ):
+            report.compare("one diagram", name, medians(three_ways(old, [points]), 999))
 
     tenfold = [[diagram.copy() for diagram in sample] for _ in range(10) for sample in samples]
-    longer = best_time(lambda: Qupid().fit_transform(tenfold), 3)
-    report.add("time on ten times the points / time on ORBIT5K", longer / ours, most=12)
-    report.add("working memory, MB", working_megabytes(samples), most=100)
-    report.add("working memory on ten times the points, MB", working_megabytes(tenfold), most=100)
+    sizes = {"ORBIT5K": samples, "ten times ORBIT5K": tenfold}
+    times = medians({k: fit_transform(Qupid, X, n_jobs=CORES) for k, X in sizes.items()}, REPEATS)
+    for name, X in sizes.items():
+        report.add(
+            name, sum(len(d) for sample in X for d in sample) / 1e6, "million points", "growth"
+        )
+        report.add(name, times[name], "seconds", "growth")
+        report.add(name, times[name] / times["ORBIT5K"], "ratio", "growth")
+        report.add(name, working_megabytes(X), "working memory, MB", "growth")
     report.finish()
 
 

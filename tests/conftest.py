@@ -46,3 +46,12 @@ def saved(tmp_path):
         return tmp_path / name
 
     return save
+
+
+@pytest.fixture(params=["plain", "compiled"])
+def both_paths(request, monkeypatch):
+    """Run a test without the compiled loops, and then with them."""
+    if request.param == "compiled":
+        pytest.importorskip("numba")
+        pytest.importorskip("pythoncdt")
+    monkeypatch.setenv("QUPID_FAST", str(int(request.param == "compiled")))

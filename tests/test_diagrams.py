@@ -7,6 +7,8 @@ from qupid import AlphaPersistence
 from qupid._core import parallel as _parallel
 from qupid.datasets import fetch_immune_cells, make_orbits
 
+pytestmark = pytest.mark.usefixtures("both_paths")
+
 
 def assert_same_as_gudhi(clouds, **options):
     for cloud, found in zip(clouds, AlphaPersistence((0, 1, 2), **options).transform(clouds)):

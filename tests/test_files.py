@@ -11,6 +11,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from qupid import Qupid
+from qupid._files import tables
 from qupid.io import read_diagrams, read_points, write_features
 
 CLEAN = "dimension,birth,death\n0,0,inf\n0,0,0.125\n1,0.25,1.5\n"
@@ -98,6 +99,30 @@ def test_options_settle_ambiguity(saved):
     ]
 
 
+@pytest.mark.parametrize("content", SPELLINGS.values(), ids=SPELLINGS)
+def test_spellings_read_cell_by_cell(saved, content, monkeypatch):
+    monkeypatch.setattr(tables, "_read_quickly", lambda *_: None)
+    assert as_lists(read_diagrams(saved(content))) == EXPECTED
+
+
+@pytest.mark.parametrize(
+    "row", ["0,nan", "0,", "0", "0,1,2", "0,True", "0,1_0", "0,0x1", "0,1 2", "0,1d3"]
+)
+def test_a_fault_deep_in_a_clean_file_is_named(saved, row):
+    rows = 300_000 if row == "0," else 300  # pandas reads a long file in parts
+    with pytest.raises(ValueError, match=f"line {rows + 2}: "):
+        read_diagrams(saved("birth,death\n" + "0.5,1.5\n" * rows + f"{row}\n0,1\n"))
+
+
+@pytest.mark.parametrize(
+    "top, end", [("", "\n"), ('5" slide\n\n', "\n"), ("Run 1\r\n", "\r\n"), ("", "\n\n")]
+)
+def test_large_files(saved, top, end):
+    diagram = np.random.default_rng(0).random((40_000, 2))
+    lines = ['"birth","death"', *(f"{birth},{death}" for birth, death in diagram.tolist())]
+    assert_array_equal(read_diagrams(saved(top + end.join(lines))), diagram)
+
+
 def test_every_digit_survives(tmp_path):
     diagram = np.random.default_rng(0).lognormal(0, 50, (300, 2))
     pd.DataFrame(diagram).to_csv(tmp_path / "a.csv")
@@ -183,7 +208,8 @@ def test_sample_names_stay_text(saved):
 
 def test_a_real_cell_table(real_data):
     path = real_data("LargeHypoxicRegion.csv")
-    clouds = read_points(path, by="Celltype")
+    with pytest.warns(UserWarning, match="Necrosis"):
+        clouds = read_points(path, by="Celltype")
     assert sum(map(len, clouds.values())) == 15_724
     for name, cells in pd.read_csv(path).groupby("Celltype"):
         assert_array_equal(clouds[name], cells[["x", "y"]])

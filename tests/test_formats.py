@@ -32,7 +32,7 @@ def as_lists(sample):
 
 @pytest.mark.parametrize("largest", LARGEST)
 @pytest.mark.parametrize("options", [{}, {"essential": "clip"}, {"coordinates": "raw"}])
-def test_the_largest_float_never_dies(largest, options):
+def test_the_largest_float_never_dies(largest, options, both_paths):
     plain = np.array([[0, 1], [1, 9], [2, INF], [-INF, 3], [INF, INF], [5, -INF]])
     spelt, model = plain.clip(-largest, largest), Qupid(4, **options).fit([plain])
     for diagram in (spelt, spelt.astype("f4") if largest < 1e39 else spelt.tolist()):

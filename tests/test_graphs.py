@@ -1,3 +1,4 @@
+import gudhi
 import networkx as nx
 import numpy as np
 import pandas as pd
@@ -67,6 +68,20 @@ def test_renumbering_real_graphs(real_data, name):
     assert_numbering_is_irrelevant(fetch_graphs(name)[0][::3])
 
 
+@each_graph
+def test_diagrams_are_those_of_gudhis_extended_persistence(graph):
+    heights, tree = heat_kernel_signature(graph, 10), gudhi.SimplexTree()
+    for simplex in [*zip(range(len(graph))), *zip(*nx.to_numpy_array(graph).nonzero())]:
+        tree.insert(simplex, heights[list(simplex)].max())
+    tree.extend_filtration()
+    ordinary, relative, rising, falling = tree.extended_persistence(min_persistence=-1)
+    extended = [[entry for entry in rising + falling if entry[0] == k] for k in (0, 1)]
+    [found] = HeatKernelPersistence(10).transform([graph])
+    for ours, entries in zip(found.values(), [ordinary, relative, *extended]):
+        theirs = np.reshape([pair for _, pair in entries], (-1, 2))
+        assert sorted(np.rint(theirs * 2**32).tolist()) == sorted((ours * 2**32).tolist())
+
+
 def test_all_spellings_agree():
     graph = GRAPHS["in pieces"]
     dense = nx.to_numpy_array(graph)
@@ -79,6 +94,7 @@ def test_all_spellings_agree():
         sparse.csr_matrix(dense),
         sparse.lil_array(dense),
         looped,
+        sparse.csr_array(looped),
         1e300 * dense,
     ]
     rows = Qupid().fit_transform(HeatKernelPersistence(n_jobs=2).transform(spellings))
@@ -95,6 +111,7 @@ def test_no_vertices():
     [
         (np.ones((2, 3)), "square"),
         ([[0, 1], [0, 0]], "not symmetric"),
+        (sparse.csr_array([[0, 1.0], [0, 0]]), "not symmetric"),
         (nx.DiGraph([(0, 1)]), "not symmetric"),
         ([[0, np.nan], [np.nan, 0]], "NaN"),
         ([[0, -1], [-1, 0]], "negative"),

@@ -6,6 +6,8 @@ from numpy.testing import assert_array_equal
 
 from qupid import Grid, Qupid, Weighted
 
+pytestmark = pytest.mark.usefixtures("both_paths")
+
 DIAGRAM = np.array([[0.0, 1], [1, 4], [2, 3], [3, 8]])
 EMPTIES = [[], [[]], (), np.empty((0, 2)), np.empty(0), np.empty((1, 0)), np.empty((0, 2), int)]
 

@@ -19,7 +19,7 @@ README = (ROOT / "README.md").read_text(encoding="utf-8")
 MAIN_JOB = """
 import sys
 unwanted = "nbdev fastcore IPython jupyterlab matplotlib ipywidgets networkx dask distributed"
-sys.modules.update(dict.fromkeys(unwanted.split()))
+sys.modules.update(dict.fromkeys([*unwanted.split(), "numba", "pythoncdt", "openpyxl"]))
 import qupid, qupid._cli
 assert qupid.__file__.startswith(sys.argv[1]), qupid.__file__
 sys.exit(qupid._cli.main(["reproduce", "orbit", "--quick", "--n-jobs", "1"]))

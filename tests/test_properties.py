@@ -11,6 +11,8 @@ from qupid import Grid, Qupid, Weighted, quantize
 from qupid.quantization import grid_edges
 from qupid.transforms import cumulative, fourier, wavelet
 
+pytestmark = pytest.mark.usefixtures("both_paths")
+
 BASES = ["id", "fft", "cumulative", "coif2", "db1", "bior2.2"]
 
 
@@ -59,8 +61,10 @@ def test_points_on_and_beside_edges(seed, copies):
     ]
     values = np.tile(near, copies)
     expected = np.bincount([np.sum(edges[1:] <= v) for v in near], minlength=12) * copies
-    measure = quantize(np.c_[values, values], Grid(edges, edges), coordinates="raw")
-    assert_array_equal(measure, np.diag(expected))
+    points, grid = np.c_[values, values], Grid(edges, edges)
+    assert_array_equal(quantize(points, grid, coordinates="raw"), np.diag(expected))
+    [row] = Qupid(basis="id", grid=grid, coordinates="raw").fit_transform([points])
+    assert_array_equal(row, np.diag(expected).ravel())
 
 
 @pytest.mark.parametrize("alpha", [0, 1e-30, 0.5, 500, 1e12])
@@ -85,6 +89,8 @@ def test_linear_binning_is_a_sum_of_tents(seed):
     )
     found = quantize(Weighted(diagram, weights), grid, binning="linear")
     assert_allclose(found, (across * weights) @ up.T, atol=1e-9)
+    model = Qupid(basis="id", grid=grid, binning="linear")
+    assert_array_equal(model.fit_transform([Weighted(diagram, weights)])[0], found.ravel())
 
 
 @pytest.mark.parametrize("binning", ["count", "linear"])

@@ -10,6 +10,8 @@ from qupid import AlphaPersistence, Qupid
 from qupid._core import cost as _cost
 from qupid.datasets import make_orbits
 
+pytestmark = pytest.mark.usefixtures("both_paths")
+
 FAR = np.array([5e5, 54e5, 300, -7])
 
 

@@ -14,7 +14,7 @@ from scipy import sparse
 
 from .checks import as_numbers
 
-# %% ../../nbs/core/adjacency.ipynb #bdf115b4
+# %% ../../nbs/core/adjacency.ipynb #2313d489
 def _from_networkx(where: str, graph: Any, weight: str | None) -> Any:
     import networkx
 
@@ -31,6 +31,19 @@ def _from_networkx(where: str, graph: Any, weight: str | None) -> Any:
 
 MAX_VERTICES = 20_000
 MAX_EDGES = 5_000_000
+
+
+def _is_plain(graph: Any) -> bool:
+    """Is this in our form already, as the graphs of `fetch_graphs` are?"""
+    if getattr(graph, "format", None) != "csr" or graph.dtype != np.float64:
+        return False
+    if graph.nnz > 2 * MAX_EDGES or not (graph.has_canonical_format and (graph.data == 1).all()):
+        return False
+    mirror = graph.tocsc()
+    symmetric = np.array_equal(mirror.indptr, graph.indptr) and np.array_equal(
+        mirror.indices, graph.indices
+    )
+    return symmetric and not graph.diagonal().any()
 
 
 def as_adjacency(where: str, graph: Any, weight: str | None = "weight") -> sparse.csr_array:
@@ -52,6 +65,8 @@ def as_adjacency(where: str, graph: Any, weight: str | None = "weight") -> spars
             f"{where}: the graph has {graph.shape[0]:,} vertices, and the limit is "
             f"{MAX_VERTICES:,}. Split it into neighbourhoods, or coarsen it."
         )
+    if _is_plain(graph):
+        return sparse.csr_array(graph)
     matrix = sparse.coo_array(graph.astype(np.float32) if graph.dtype == np.float16 else graph)
     if matrix.nnz > 2 * MAX_EDGES + MAX_VERTICES:
         raise ValueError(f"{where}: the limit is {MAX_EDGES:,} edges. Drop the weakest ones.")

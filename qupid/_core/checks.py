@@ -13,10 +13,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-# %% ../../nbs/core/checks.ipynb #9323cdc4
+# %% ../../nbs/core/checks.ipynb #d7607a6b
 def check_whole(name: str, value: Any, low: int, high: int | None = None) -> int:
     """Return `value` as an int, if it is a whole number from `low` to `high`."""
-    whole = isinstance(value, Integral) and not isinstance(value, bool)
+    whole = type(value) is int or (isinstance(value, Integral) and not isinstance(value, bool))
     if not (whole and low <= value and (high is None or value <= high)):
         span = f"of at least {low}" if high is None else f"from {low} to {high}"
         raise ValueError(f"{name} must be a whole number {span}, got {value!r}.")
@@ -25,7 +25,7 @@ def check_whole(name: str, value: Any, low: int, high: int | None = None) -> int
 
 def check_real(name: str, value: Any, low: float = -np.inf) -> float:
     """Return `value` as a float, if it is a finite number of at least `low`."""
-    real = isinstance(value, Real) and not isinstance(value, bool)
+    real = type(value) in (float, int) or (isinstance(value, Real) and not isinstance(value, bool))
     if not (real and low <= value and abs(value) < np.inf):
         span = f" of at least {low:g}" if low > -np.inf else ""
         raise ValueError(f"{name} must be a finite number{span}, got {value!r}.")
@@ -45,7 +45,7 @@ def check_jobs(n_jobs: Any) -> None:
             f"n_jobs must be None, a number of workers, or -1 for all cores, got {n_jobs!r}."
         )
 
-# %% ../../nbs/core/checks.ipynb #fe271180
+# %% ../../nbs/core/checks.ipynb #7c15aed3
 def as_numbers(where: str, values: Any) -> NDArray[Any]:
     """View `values` as an array of real numbers, or say why it is not one."""
     try:
@@ -69,6 +69,8 @@ def as_numbers(where: str, values: Any) -> NDArray[Any]:
 
 def as_list(X: Any, what: str) -> list[Any]:
     """The samples of `X`, which must be a sequence of them."""
+    if type(X) is list:
+        return X.copy()
     single = isinstance(X, str | bytes | Mapping) or hasattr(X, "columns") or hasattr(X, "nnz")
     if single or hasattr(X, "adj") or not np.iterable(X):
         raise ValueError(

@@ -116,7 +116,7 @@ def point_columns(table: Columns, skip: Sequence[int] = ()) -> list[int]:
         _warn(table, f"{titles} are all taken as coordinates. {choose}")
     return kept
 
-# %% ../../nbs/core/columns.ipynb #84f3dc64
+# %% ../../nbs/core/columns.ipynb #6f90208b
 _TOTAL = re.compile(r"(?i)(grand )?totals?:?|sum|mean|average")
 _FRACTION = re.compile(r"[+-]?[0-9]*[.,][0-9]*[1-9][0-9]*([eE][+-]?[0-9]+)?")
 
@@ -124,13 +124,15 @@ _FRACTION = re.compile(r"[+-]?[0-9]*[.,][0-9]*[1-9][0-9]*([eE][+-]?[0-9]+)?")
 def _is_measured(values: Any) -> bool:
     """Do these hold fractions, or anything else that a label would not be?"""
     if values.dtype.kind == "f":
-        return not _are_whole(values[np.isfinite(values)])
+        return not all(_are_whole(np.nan_to_num(part)) for part in (values[:200], values))
     return any(np.ndim(v) or _FRACTION.fullmatch(str(v)) for v in values[:200].tolist())
 
 
 def _variety(values: Any, groups: Sequence[Indices | slice]) -> tuple[int, int]:
     """The distinct values and the rows of the group that has the most distinct values."""
-    values = values.astype(str) if values.dtype.kind == "f" else values  # NaN differs from itself
+    if values.dtype.kind in "fiu":
+        parts = (np.sort(np.nan_to_num(values[rows])) for rows in groups)
+        return max((int(np.count_nonzero(part[1:] != part[:-1])) + 1, len(part)) for part in parts)
     return max((len(set(part.tolist())), len(part)) for part in (values[rows] for rows in groups))
 
 

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from .checks import as_numbers, cells
 from .types import Floats
 
-# %% ../../nbs/core/frames.ipynb #13384cef
+# %% ../../nbs/core/frames.ipynb #87dd9357
 class Columns(ABC):
     where: str  # the file or the sample, for messages
     header: list[str] | None
@@ -36,10 +36,10 @@ class Columns(ABC):
     def labels(self, column: int) -> NDArray[Any]:
         """One column, whatever it holds."""
 
-    def texts(self, column: int) -> list[str]:
+    def texts(self, column: int) -> NDArray[Any]:
         """One column as text, with "" for a missing value."""
         texts = map(str, self.labels(column).tolist())
-        return ["" if text in ("None", "nan", "<NA>") else text for text in texts]
+        return np.array(["" if t in ("None", "nan", "<NA>") else t for t in texts], object)
 
     def place(self, row: int) -> str:
         return f"{self.where}, row {row}"

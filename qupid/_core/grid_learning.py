@@ -6,15 +6,17 @@
 __all__ = ['Range', 'AUTO_ALPHA_FACTOR', 'for_channel', 'check_resolution', 'check_alpha', 'check_grid', 'check_bounds',
            'learn_ranges', 'auto_alpha', 'clear_of_ties', 'learn_grid', 'learn_grids']
 
-# %% ../../nbs/core/grid_learning.ipynb #094b8b2b
+# %% ../../nbs/core/grid_learning.ipynb #d8697d43
 import warnings
 from typing import Any
 
 import numpy as np
 
-from .blocks import BLOCK_POINTS, Channel
+from .blocks import BLOCK_POINTS, BLOCK_SAMPLES, Channel
 from .checks import check_real, check_whole
+from .compiler import load
 from .infinity import suspect_death
+from .parallel import run_tasks
 from .types import Floats
 from ..quantization import MAX_RESOLUTION, Grid, grid_edges
 
@@ -79,7 +81,7 @@ def check_bounds(name: str, value: Any) -> list[Range | None]:
             ranges.append((low, check_real(f"{name}: this maximum", axis[1], low)))
     return ranges
 
-# %% ../../nbs/core/grid_learning.ipynb #a043533a
+# %% ../../nbs/core/grid_learning.ipynb #8bef4ce1
 def _finite_values(channel: Channel, coordinates: str, essential: str) -> Any:
     """Yield both coordinates, block by block, with NaN for values that do not count."""
     for span in channel.spans(4096):
@@ -94,33 +96,59 @@ def _finite_values(channel: Channel, coordinates: str, essential: str) -> Any:
                 yield axes
 
 
-def learn_ranges(channel: Channel, coordinates: str, essential: str) -> list[Range]:
+def _extremes(channel: Channel, coordinates: str, essential: str, fast: bool) -> list[float]:
+    """The lows of both axes, then their highs."""
+    extremes = np.array([np.inf, np.inf, -np.inf, -np.inf])
+    if loops := load("vectors") if fast else None:
+        options = coordinates == "raw", essential == "clip", extremes
+        for span in channel.spans(BLOCK_SAMPLES):
+            channel.feed(span, lambda some, _: loops.widen_ranges(some, *options), coordinates)
+        return extremes.tolist()
+    found: list[Any] = [extremes]
+    with np.errstate(invalid="ignore", over="ignore"):
+        for x, y in _finite_values(channel, coordinates, essential):
+            found.append(
+                [np.fmin.reduce(x), np.fmin.reduce(y), np.fmax.reduce(x), np.fmax.reduce(y)]
+            )
+    table = np.array(found)
+    return np.fmin.reduce(table[:, :2]).tolist() + np.fmax.reduce(table[:, 2:]).tolist()
+
+
+def learn_ranges(
+    channel: Channel, coordinates: str, essential: str, fast: bool = False, threads: int = 1
+) -> list[Range]:
     """The smallest and largest value on each axis; (0, 0) if there is none."""
-    extremes = [[np.nan] * 4]
-    for x, y in _finite_values(channel, coordinates, essential):
-        extremes.append(
-            [np.fmin.reduce(x), np.fmin.reduce(y), np.fmax.reduce(x), np.fmax.reduce(y)]
-        )
-    table = np.array(extremes)
-    lows, highs = np.fmin.reduce(table[:, :2]).tolist(), np.fmax.reduce(table[:, 2:]).tolist()
-    return [
-        (low, high if high - low > 2**-40 * abs(high) else low) if low <= high else (0.0, 0.0)
-        for low, high in zip(lows, highs)
-    ]
+    if threads > 1 and sum(channel.sizes) > 2**18:
+        parts = channel.parts(threads, len(channel.diagrams))
+        tasks = [(channel.select(part), coordinates, essential, fast) for part in parts]
+        found = list(run_tasks(_extremes, tasks, threads, prefer="threads"))
+    else:
+        found = [_extremes(channel, coordinates, essential, fast)]
+    columns = list(zip(*found))
+    return list(map(_as_range, map(min, columns[:2]), map(max, columns[2:])))
+
+
+def _as_range(low: float, high: float) -> Range:
+    return (low, high if high - low > 2**-40 * abs(high) else low) if low <= high else (0.0, 0.0)
 
 
 def _point_out_stand_ins(channel: Channel) -> None:
     """Warn if the first diagrams seem to write some number for "never dies"."""
-    first = channel.diagrams[: len(next(channel.spans(64)))]
-    if len(first[0]) <= 2**20 and (value := suspect_death(np.concatenate(first))) is not None:
+    first = (
+        channel.diagrams[: len(next(channel.spans(64)))]
+        if len(channel.sizes) > 1
+        else channel.diagrams
+    )
+    if (value := suspect_death(np.concatenate(first) if len(first) > 1 else first[0])) is not None:
         warnings.warn(
             f'channel {channel.name!r}: a death of {value:g} may mean "never dies", but is read as '
             f"a number. If so, write np.inf in its place, or use read_diagrams(infinity={value!r}).",
             stacklevel=2,
         )
 
-# %% ../../nbs/core/grid_learning.ipynb #3beee66e
+# %% ../../nbs/core/grid_learning.ipynb #f4730308
 AUTO_ALPHA_FACTOR = 4.0
+_NO_VALUES = np.empty(0), np.empty(0)
 
 
 def _typical_values(channel: Channel, coordinates: str, essential: str) -> list[Floats]:
@@ -132,7 +160,7 @@ def _typical_values(channel: Channel, coordinates: str, essential: str) -> list[
         (x[::step].copy(), y[::step].copy())
         for x, y in _finite_values(some, coordinates, essential)
     ]
-    return [np.concatenate(axis) for axis in zip(*blocks)] or [np.empty(0), np.empty(0)]
+    return [np.concatenate(axis) for axis in zip(*blocks)] or list(_NO_VALUES)
 
 
 def auto_alpha(values: Floats, low: float, high: float) -> float:
@@ -150,7 +178,7 @@ def clear_of_ties(edges: Floats, values: Floats) -> Floats:
     """Lower by a hair any edge that runs through values which differ only by rounding."""
     window = 1e-11 * (edges[-1] - edges[0])
     values = np.sort(values)
-    first, last = values.searchsorted(edges[1:] - window), values.searchsorted(edges[1:] + window)
+    first, last = values.searchsorted(edges[1:] + np.array([[-window], [window]]))
     for i in (last - first > 1).nonzero()[0]:
         tied, hair = values[first[i] : last[i]], 1e-4 * (edges[i + 1] - edges[i])
         if hair > window and (tied != edges[i + 1]).any():
@@ -165,23 +193,39 @@ def learn_grid(
     bounds: list[Range | None],
     coordinates: str,
     essential: str,
+    fast: bool,
+    threads: int,
 ) -> tuple[Grid, tuple[float, float]]:  # the grid, and the alpha of each axis
     """Fill in what the settings leave open from the training diagrams."""
-    learned = learn_ranges(channel, coordinates, essential)  # this pass also finds NaN
+    if (
+        sum(channel.sizes) <= BLOCK_POINTS and len(channel.sizes) <= 4096
+    ):  # one block serves for all
+        typical = next(_finite_values(channel, coordinates, essential), _NO_VALUES)
+        learned = [
+            _as_range(
+                float(np.fmin.reduce(v, initial=np.inf)), float(np.fmax.reduce(v, initial=-np.inf))
+            )
+            for v in typical
+        ]
+    else:
+        learned = learn_ranges(channel, coordinates, essential, fast, threads)
+        first = _finite_values(channel, coordinates, essential)
+        typical = (
+            _typical_values(channel, coordinates, essential)
+            if None in alphas
+            else next(first, _NO_VALUES)
+        )
     ranges = [given or found for given, found in zip(bounds, learned)]
     if any(high - low == np.inf for low, high in ranges):
         raise ValueError(
             f"channel {channel.name!r}: the range overflows a float. Rescale the data."
         )
-    typical = _typical_values(channel, coordinates, essential) if None in alphas else []
     birth, persistence = (
         auto_alpha(typical[axis], *ranges[axis]) if alpha is None else alpha
         for axis, alpha in enumerate(alphas)
     )
     edges = [grid_edges(*r, n, a) for r, n, a in zip(ranges, resolution, (birth, persistence))]
-    for axis, values in enumerate(
-        typical or next(_finite_values(channel, coordinates, essential), ())
-    ):
+    for axis, values in enumerate(typical):
         if bounds[axis] is None and len(edges[axis]) > 1:
             edges[axis] = clear_of_ties(edges[axis], values[:BLOCK_POINTS])
     return Grid(*edges), (birth, persistence)
@@ -193,6 +237,8 @@ def learn_grids(
     settings: dict[str, Any],  # resolution, alpha, bounds and grid, as the user gave them
     coordinates: str,
     essential: str,
+    fast: bool,
+    threads: int,
 ) -> tuple[dict[Any, Grid], dict[Any, Any]]:  # by channel; a user's own grid has no alphas
     """The grid and the alphas of every channel."""
     names = [channel.name for channel in channels]
@@ -213,9 +259,9 @@ def learn_grids(
             _point_out_stand_ins(channel)
         if grid is None:
             grids[name], alphas[name] = learn_grid(
-                channel, resolution, alpha, bounds, coordinates, essential
+                channel, resolution, alpha, bounds, coordinates, essential, fast, threads
             )
         else:
-            learn_ranges(channel, coordinates, essential)  # only to refuse NaN
+            channel.check(coordinates)
             grids[name], alphas[name] = grid, None
     return grids, alphas

@@ -12,12 +12,13 @@ from scipy.special import ive
 
 from .types import Floats
 
-# %% ../../nbs/core/heat.ipynb #06b89de9
+# %% ../../nbs/core/heat.ipynb #7ce8200e
 def _normalized(adjacency: sparse.csr_array) -> sparse.csr_array:
     """The matrix N, with a 1 on the diagonal for each isolated vertex."""
     degrees = adjacency.sum(axis=1)
-    scale = sparse.diags_array(np.where(degrees > 0, degrees, 1) ** -0.5)
-    return sparse.csr_array(scale @ adjacency @ scale + sparse.diags_array(1.0 * (degrees == 0)))
+    scale, N = np.where(degrees > 0, degrees, 1) ** -0.5, adjacency.copy()
+    N.data = scale.repeat(np.diff(N.indptr)) * N.data * scale[N.indices]
+    return N if degrees.all() else sparse.csr_array(N + sparse.diags_array(1.0 * (degrees == 0)))
 
 
 def _heat_by_spectrum(N: sparse.csr_array, times: Floats) -> Floats:

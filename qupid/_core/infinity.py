@@ -13,13 +13,15 @@ from numpy.typing import NDArray
 
 from .types import Floats
 
-# %% ../../nbs/core/infinity.ipynb #91b48159
+# %% ../../nbs/core/infinity.ipynb #a9d4270b
 HUGE = 3.40282e38  # nothing smaller is a spelling of infinity
 
 
 def with_infinity(values: NDArray[Any]) -> Floats:
     """A copy in which the largest floats are infinite."""
     values = values.astype(np.float64)
+    if values.min(initial=0) > -HUGE / 2 and values.max(initial=0) < HUGE / 2:
+        return values
     size = np.abs(values)
     endless = (size >= 1.79769e308) | ((size >= HUGE * (1 - 1e-7)) & (size <= 3.40283e38))
     values[endless] *= np.inf

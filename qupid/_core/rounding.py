@@ -10,7 +10,7 @@ import numpy as np
 
 from .types import Floats
 
-# %% ../../nbs/core/rounding.ipynb #674beb3c
+# %% ../../nbs/core/rounding.ipynb #6788f13c
 DOUBLE, SINGLE = float(np.finfo(np.float64).eps), float(np.finfo(np.float32).eps)
 
 
@@ -28,12 +28,12 @@ def _ties(radii: Floats, noise: float, clear: int) -> Floats:
     return widths[tight & (sizes[tight].sum() > misses + (clear < 100))]
 
 
-def lattice_noise(cloud: Floats, islands: Floats) -> float:
+def lattice_noise(cloud: Floats, islands: Floats, largest: float) -> float:
     """How far rounding may have moved a radius of a lattice; 0 for any other cloud."""
     radii = np.sqrt(np.sort(islands[:, 1])[:-1])
-    if len(radii) < 2:
+    single = float(np.float32(cloud[-1, -1])) == cloud[-1, -1]
+    if len(radii) < 2 or not (single or (radii[1:] - radii[:-1]).min() <= 8 * DOUBLE * largest):
         return 0.0
-    largest = float(np.abs(cloud).max())
     precision, widths = DOUBLE, _ties(radii, 8 * DOUBLE * largest, 1000)
     short = cloud.astype(np.float32)
     rounded = np.array_equal(short, cloud) and (short.view(np.int32) & 15).any()
@@ -48,11 +48,11 @@ def lattice_noise(cloud: Floats, islands: Floats) -> float:
         return arithmetic  # whole numbers and their halves are exact, however far out
     return arithmetic + max(2 * widths.max(), precision * largest)
 
-# %% ../../nbs/core/rounding.ipynb #bac7ef01
+# %% ../../nbs/core/rounding.ipynb #51edb715
 def _shorten(values: Floats, noise: Floats) -> Floats:
-    """Replace each value by a much shorter decimal, if there is one within its noise."""
+    """Replace each value by a decimal of up to six digits, if there is one within its noise."""
     with np.errstate(all="ignore"):  # zero, infinity and extreme sizes match no decimal
-        places = np.floor(-np.log10(100 * noise))
+        places = np.floor(-np.log10(np.maximum(100 * noise, 1e-6 * values)))
         up, down = 10 ** places.clip(0), 10 ** (-places).clip(0)
         short = np.rint(values * up / down) * down / up
         return np.where(np.abs(short - values) <= noise, short, values)

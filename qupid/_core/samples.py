@@ -5,10 +5,11 @@
 # %% auto #0
 __all__ = ['EMPTY', 'as_diagram', 'split_sample', 'Checked', 'frame_columns', 'read_channels', 'one_diagram', 'read_headings']
 
-# %% ../../nbs/core/samples.ipynb #e98afe01
+# %% ../../nbs/core/samples.ipynb #8dfbe8c9
 import warnings
 from collections.abc import Mapping, Sequence
 from numbers import Integral
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -88,14 +89,18 @@ def split_sample(where: str, sample: Any) -> dict[ChannelName, Any]:
         raise ValueError(f"{where}: name channels by integers or strings, got {list(sample)}.")
     return {(str if isinstance(k, str) else int)(k): diagram for k, diagram in sample.items()}
 
-# %% ../../nbs/core/samples.ipynb #5139ed2b
+# %% ../../nbs/core/samples.ipynb #c3f5ac80
 def _is_blank(sample: dict[ChannelName, Any]) -> bool:
     """Is this what gudhi returns when there is nothing to report?"""
     return all(isinstance(diagram, list) and not diagram for diagram in sample.values())
 
 
 def _gather(name: ChannelName, diagrams: list[Any]) -> Channel:
-    weights = {}
+    weights: dict[int, Any] = {}
+    if set(map(type, diagrams)) == {np.ndarray}:  # the usual case, without a Python loop
+        shapes, types = (set(map(attrgetter(key), diagrams)) for key in ("shape", "dtype.kind"))
+        if types == {"f"} and all(shape[1:] == (2,) for shape in shapes):
+            return Channel(name, diagrams)
     for i, diagram in enumerate(diagrams):
         if type(diagram) is np.ndarray and diagram.shape[1:] == (2,) and diagram.dtype.kind == "f":
             continue
@@ -106,7 +111,9 @@ def _gather(name: ChannelName, diagrams: list[Any]) -> Channel:
 
 
 def _read_plain(X: list[Any], names: Sequence[ChannelName] | None) -> list[Channel] | None:
-    """A short cut for by far the commonest form, equal lists of arrays."""
+    """A short cut for by far the commonest forms, arrays or equal lists of them."""
+    if X and all(type(x) is np.ndarray and x.shape[1:] == (2,) for x in X):
+        return [_gather(0, X)] if names is None or list(names) == [0] else None
     if set(map(type, X)) != {list} or len(set(map(len, X))) != 1:
         return None
     if names is not None and list(names) != list(range(len(X[0]))):
@@ -206,7 +213,7 @@ def read_channels(
     """Check the layout of a list of samples, and regroup it by channel."""
     if isinstance(X, Checked):
         return X.channels
-    columns = frame_columns(X)
+    columns = None if type(X) is list else frame_columns(X)
     X = as_list(X, "samples") if columns is None else _from_columns(columns, names, headings)
     if channels := _read_plain(X, names):
         return channels
@@ -239,7 +246,7 @@ def one_diagram(diagram: Any) -> Channel:
 
 def read_headings(X: Any, channels: Sequence[Channel]) -> tuple[Any, ...] | None:
     """The column of each channel, if `X` is a frame with one for each."""
-    names = [name for name, _ in named_columns(X) or []]
+    names = [] if type(X) is list else [name for name, _ in named_columns(X) or []]
     if len(names) != len(channels) or [c.name for c in channels] != list(range(len(names))):
         return None
     plain = [int(name) if isinstance(name, Integral) else name for name in names]

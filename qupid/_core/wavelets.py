@@ -31,7 +31,7 @@ def check_basis(
         )
     check_whole("level", level, 1, MAX_LEVEL)
 
-# %% ../../nbs/core/wavelets.ipynb #ccbeecd7
+# %% ../../nbs/core/wavelets.ipynb #5bef0860
 @lru_cache(maxsize=32)
 def filters(basis: str, size: int) -> Floats:
     """The matrices L and H for an axis of `size` bins, as one array."""
@@ -45,13 +45,17 @@ def _factors(basis: str, rows: int, columns: int) -> tuple[sparse.csr_array, Flo
     return left, np.ascontiguousarray(filters(basis, columns).transpose(0, 2, 1))
 
 
-def wavelet_step(measures: Floats, basis: str, out: Any = None) -> Floats:
+def wavelet_step(measures: Floats, basis: str, out: Any = None, loops: Any = None) -> Floats:
     """One level, of shape (..., 4, height, width): approximation, then the three details."""
     *batch, rows, columns = measures.shape
     left, right = _factors(basis, rows, columns)
     height, width = left.shape[0] // 2, right.shape[2]
     side_by_side = measures.reshape(-1, rows, columns).swapaxes(0, 1).reshape(rows, -1)
-    half = (left @ side_by_side).reshape(2 * height, -1, columns).swapaxes(0, 1)
+    if loops:
+        half = loops.filter_births(left.indptr, left.indices, left.data, side_by_side)
+    else:
+        half = left @ side_by_side
+    half = half.reshape(2 * height, -1, columns).swapaxes(0, 1)
     if out is not None:
         out = out.reshape(-1, 2, 2 * height, width)
     return np.matmul(half[:, None], right, out=out).reshape(*batch, 4, height, width)

@@ -98,7 +98,7 @@ def _numbered_header(path: str, start: int, rows: dict[int, Row]) -> bool:
         )
     return False
 
-# %% ../../nbs/files/layout.ipynb #5a2937d5
+# %% ../../nbs/files/layout.ipynb #1fd10352
 class Layout(NamedTuple):
     header: Row | None
     width: int
@@ -139,6 +139,7 @@ def find_layout(
         names = ["", *names]  # R's write.table gives its row names no heading
     width = len(names) if names else _filled(body[0]) if body else 0
     start = start or (top or bare.count("\n") + 1) + 1
-    rest = "".join(bare.split("\n", start - 1)[start - 1 :])
+    skipped = next(islice(re.finditer(r"(?m)^", bare), start - 1, None), None)
+    rest = bare[skipped.start() :] if skipped else ""
     longest = max([width, *map(len, body)])
     return Layout(None if header is False else names, width, delimiter, start, rest, longest)

@@ -21,7 +21,7 @@ from .._core.frames import Columns, Frame
 from .._core.infinity import suspect_death, with_infinity
 from .._core.types import Floats, Indices
 
-# %% ../../nbs/files/roles.ipynb #63fad7a0
+# %% ../../nbs/files/roles.ipynb #51777c38
 def _split(table: Columns, by: Any) -> tuple[list[int], dict[Any, Indices]]:
     """The columns of `by`, and the rows of each sample in order of first appearance."""
     if by is None:
@@ -29,11 +29,18 @@ def _split(table: Columns, by: Any) -> tuple[list[int], dict[Any, Indices]]:
     columns = [table.find(name) for name in (by if isinstance(by, list | tuple) else [by])]
     if not columns:
         raise ValueError("by is empty. Name a column, or leave it out.")
-    texts = pd.DataFrame({i: table.texts(i) for i in columns}, dtype=object)
-    blank = texts.eq("").any(axis=1).to_numpy()
-    table.refuse_any(blank, "this row names no sample. Fill it in or remove the row")
-    groups = sorted(texts.groupby(list(texts)).indices.values(), key=lambda rows: rows[0])
-    found = {"/".join(texts.iloc[rows[0]]): np.asarray(rows) for rows in groups}
+    codes = np.zeros(len(table), np.intp)
+    labels: list[Any] = []
+    for column in columns:
+        own, names = pd.factorize(np.asarray(table.texts(column), object))
+        table.refuse_any(
+            (names == "")[own], "this row names no sample. Fill it in or remove the row"
+        )
+        codes = pd.factorize(codes * len(names) + own)[0] if labels else own
+        labels.append((own, names))
+    order = codes.astype(np.min_scalar_type(codes.max(initial=0))).argsort(kind="stable")
+    groups = np.split(order, np.bincount(codes).cumsum())[:-1]
+    found = {"/".join(names[own[rows[0]]] for own, names in labels): rows for rows in groups}
     if len(found) < len(groups):
         raise ValueError(f"{table.where}: two samples get one name, as / joins them. Rename one.")
     return columns, found
@@ -107,7 +114,7 @@ def table_diagrams(
     result = {name: as_sample(found, part) for name, part in parts.items()}
     return result[None] if by is None else result
 
-# %% ../../nbs/files/roles.ipynb #b965aef7
+# %% ../../nbs/files/roles.ipynb #155fde55
 def table_points(table: Columns, format: str, columns: Any, by: Any, merge: bool) -> Any:
     """One cloud, or with `by` a dict of them."""
     split, samples = _split(table, by)
@@ -122,4 +129,8 @@ def table_points(table: Columns, format: str, columns: Any, by: Any, merge: bool
     if not merge and format not in ("off", "ply"):
         explained = [*used, *split, *([1] if format == "xyz" else [])]
         check_unmixed(table, explained, list(samples.values()), False, chosen=columns is not None)
-    return points if by is None else {name: points[rows] for name, rows in samples.items()}
+    return (
+        points
+        if by is None
+        else {name: points.take(rows, axis=0) for name, rows in samples.items()}
+    )

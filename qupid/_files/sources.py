@@ -21,7 +21,7 @@ from .tables import read_table
 from .text import decode
 from .unpacking import read_bytes
 
-# %% ../../nbs/files/sources.ipynb #ce0e6de8
+# %% ../../nbs/files/sources.ipynb #81c5d0ae
 DIAGRAM_FORMATS = get_args(DiagramFormat)
 POINT_FORMATS = get_args(PointFormat)
 
@@ -95,7 +95,9 @@ def open_source(
     readers = {"off": _formats.read_off, "ply": _formats.read_ply, "xyz": _formats.read_xyz}
     if format in readers and (format != "xyz" or _formats.is_molecule(text)):
         return Source({0: readers[format](where, text, options.get("decimal"))}, format)
-    table = read_table(where, text, fits, guessed=guessed, **options)
+    plain = len(data) > 2**20 and data.isascii() and b"#" not in data and b"\0" not in data
+    direct = path if plain and len(data) == path.stat().st_size else None
+    table = read_table(where, text, fits, guessed=guessed, path=direct, **options)
     if format == "xyz" and table.header is None and table.width > 3:  # colours or normals follow
         table.header = ["x", "y", "z", *["value"] * (table.width - 3)]
     return Source({0: table}, format)

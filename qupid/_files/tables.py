@@ -5,13 +5,14 @@
 # %% auto #0
 __all__ = ['Table', 'read_table']
 
-# %% ../../nbs/files/tables.ipynb #ae588254
+# %% ../../nbs/files/tables.ipynb #db55cc40
 import re
 import warnings
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from io import BytesIO, StringIO
-from typing import Any
+from io import StringIO, TextIOBase
+from pathlib import Path
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -50,7 +51,7 @@ def _read_body(path: str, text: str, start: int, delimiter: str, width: int) -> 
     cells = cells.set_axis(start + heights.cumsum() - heights).map(str.strip)
     return cells[(cells != "").any(axis=1)]
 
-# %% ../../nbs/files/tables.ipynb #02e64987
+# %% ../../nbs/files/tables.ipynb #76d3d762
 # Before 3.1, pandas gets the last digit right only on request.
 _OLD_PANDAS = tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1)
 _EXACT = {"float_precision": "round_trip"} if _OLD_PANDAS else {}
@@ -68,9 +69,23 @@ def _sure_mark(layout: Layout, decimal: str | None) -> str | None:
     )
 
 
-def _parse(layout: Layout, **options: Any) -> pd.DataFrame:
+class _Reader(TextIOBase):
+    """A string as a file. Unlike StringIO, it makes no copy."""
+
+    def __init__(self, text: str) -> None:
+        self.text, self.position = text, 0
+
+    def read(self, size: int | None = -1) -> str:
+        start = self.position
+        self.position = len(self.text) if size is None or size < 0 else start + size
+        return self.text[start : self.position]
+
+
+def _parse(layout: Layout, path: Path | None = None, **options: Any) -> pd.DataFrame:
     return pd.read_csv(
-        BytesIO(layout.body.encode()),
+        path.resolve() if path else cast(Any, _Reader(layout.body)),
+        skiprows=layout.start - 1 if path else 0,
+        compression=None,
         sep=r"\s+" if layout.delimiter == " " else layout.delimiter,
         header=None,
         na_filter=False,
@@ -79,24 +94,33 @@ def _parse(layout: Layout, **options: Any) -> pd.DataFrame:
     )
 
 
-def _read_quickly(layout: Layout, decimal: str | None) -> pd.DataFrame | None:
+def _read_quickly(layout: Layout, decimal: str | None, path: Path | None) -> pd.DataFrame | None:
     if (mark := _sure_mark(layout, decimal)) is None:
         return None
     try:
         with warnings.catch_warnings(action="error", category=pd.errors.DtypeWarning):
-            typed = _parse(layout, decimal=mark, **_EXACT)
+            typed = _parse(layout, path, decimal=mark, **_EXACT)
     except (ValueError, OverflowError, pd.errors.DtypeWarning):
         return None
+    if path and len(typed) != layout.body.count("\n") + (not layout.body.endswith("\n")):
+        return _read_quickly(layout, decimal, None)  # pandas did not see the lines that we did
     numeric = any(dtype.kind in "fi" for dtype in typed.dtypes)  # so no row is blank
     fits = typed.shape[1] >= layout.width and typed.iloc[:, layout.width :].eq("").all(axis=None)
     return typed if numeric and fits else None
 
-# %% ../../nbs/files/tables.ipynb #692c87f5
+# %% ../../nbs/files/tables.ipynb #03196d1c
 class Table(Columns):
-    def __init__(self, where: str, layout: Layout, decimal: str | None, guessed: bool) -> None:
+    def __init__(
+        self,
+        where: str,
+        layout: Layout,
+        decimal: str | None,
+        guessed: bool,
+        path: Path | None = None,
+    ) -> None:
         self.where, self.header, self.width = where, layout.header, layout.width
         self.layout, self.decimal, self.guessed_encoding = layout, decimal, guessed
-        self.typed = _read_quickly(layout, decimal)
+        self.typed = _read_quickly(layout, decimal, path)
 
     @cached_property
     def cells(self) -> pd.DataFrame:
@@ -115,8 +139,8 @@ class Table(Columns):
 
     def place(self, row: int) -> str:
         if row == 0 and self.typed is not None:
-            blank = self.layout.body[: len(self.layout.body) - len(self.layout.body.lstrip())]
-            return f"{self.where}, line {self.layout.start + blank.count(chr(10))}"
+            blank = re.split(r"\S", self.layout.body[:9999], maxsplit=1)[0].count("\n")
+            return f"{self.where}, line {self.layout.start + blank}"
         return f"{self.where}, line {self.cells.index[row]}" if len(self) else self.where
 
     def numbers(self, columns: Sequence[int]) -> Floats:
@@ -140,8 +164,8 @@ class Table(Columns):
             return self.typed[column].to_numpy()
         return self._text(column)
 
-    def texts(self, column: int) -> list[str]:
-        names = self._text(column).tolist()
+    def texts(self, column: int) -> NDArray[Any]:
+        names = self._text(column)
         if self.guessed_encoding and not all(map(str.isascii, names)):
             warnings.warn(
                 f"{self.where}: names were read as Windows-1252. If they look wrong, set encoding.",
@@ -168,8 +192,9 @@ def read_table(
     header: bool | None = None,
     delimiter: str | None = None,
     guessed: bool = False,
+    path: Path | None = None,
 ) -> Table:
-    """The table in `text`, whose encoding may have been `guessed`."""
+    """The table in `text`, whose encoding may have been `guessed`. `path` holds the same text."""
     if decimal is not None:
         check_choice("decimal", decimal, (".", ","))
-    return Table(where, find_layout(where, text, fits, header, delimiter), decimal, guessed)
+    return Table(where, find_layout(where, text, fits, header, delimiter), decimal, guessed, path)

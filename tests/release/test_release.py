@@ -12,6 +12,8 @@ import sklearn
 from numpy.testing import assert_allclose
 from sklearn.base import clone
 
+pytestmark = pytest.mark.usefixtures("both_paths")
+
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/interface.json"))
 
 
