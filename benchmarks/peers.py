@@ -46,9 +46,8 @@ def landscapes(diagrams: list[Any]) -> Vectorizer:
 
 
 def betti_curves(diagrams: list[Any]) -> Vectorizer:
-    """One diagram at a time, which is far quicker than gudhi's sweep over all of them."""
-    curve = BettiCurve(predefined_grid=np.linspace(0, _extent(diagrams)[0], 100)).fit(diagrams[:1])
-    return lambda some: [curve.transform([diagram]) for diagram in some]
+    grid = np.linspace(0, _extent(diagrams)[0], 100)
+    return BettiCurve(predefined_grid=grid).fit(diagrams[:1]).transform
 
 
 def _count(top: float, births: bool, columns: list[Any]) -> Any:
@@ -66,7 +65,7 @@ def histograms(diagrams: list[Any]) -> tuple[Vectorizer, list[Any]]:
 # Each with the share of the orbits that it vectorizes, as one in so many.
 PEERS = {
     "Atol, 32 centres": (atol, 5),
-    "BettiCurve, 100 values": (betti_curves, 20),
+    "BettiCurve, 100 values": (betti_curves, 100),
     "Landscape, 5 by 100": (landscapes, 10),
     "PersistenceImage, 32 by 32": (images, 100),
     "persim's imager, 32 by 32": (persim_images, 200),

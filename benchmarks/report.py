@@ -11,6 +11,7 @@ import threading
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
+from random import Random
 from statistics import median
 from tempfile import TemporaryDirectory
 from time import perf_counter
@@ -34,9 +35,17 @@ def seconds(job: Job) -> float:
 
 
 def medians(jobs: Mapping[Any, Job], repeats: int) -> dict[Any, float]:
-    """The median seconds of each job. They take turns, so a slow spell falls on all alike."""
-    rounds = [[seconds(job) for job in jobs.values()] for _ in range(repeats)]
-    return dict(zip(jobs, map(median, zip(*rounds))))
+    """The median seconds of each job.
+
+    They take turns, in a new order each round, so that neither a slow spell of the machine
+    nor what one job leaves in memory favours any of them.
+    """
+    times: dict[Any, list[float]] = {name: [] for name in jobs}
+    shuffler = Random(0)
+    for _ in range(repeats):
+        for name in shuffler.sample(list(jobs), len(jobs)):
+            times[name].append(seconds(jobs[name]))
+    return {name: median(values) for name, values in times.items()}
 
 
 def on_path(fast: str, job: Job) -> Job:

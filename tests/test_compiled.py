@@ -88,6 +88,10 @@ def test_planar_diagrams_are_gudhis(name, seed, monkeypatch):
     assert_exact(awkward_clouds(np.random.default_rng(seed))[name], monkeypatch)
 
 
+def test_a_large_cloud(monkeypatch):
+    assert_exact(np.random.default_rng(0).integers(0, 900, (51_000, 2)) * 1.0, monkeypatch)
+
+
 def test_planar_diagrams_of_real_cells(real_data, monkeypatch):
     real_data("ExampleSmallSamples.zip")
     for cloud in fetch_immune_cells()[0][::4]:

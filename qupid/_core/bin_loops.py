@@ -15,7 +15,7 @@ from .blocks import BLOCK_SAMPLES
 from .compiler import compiled
 from .types import Floats
 
-# %% ../../nbs/core/bin_loops.ipynb #c9c66113
+# %% ../../nbs/core/bin_loops.ipynb #9bef5e91
 VALUES = types.Array(types.float64, 1, "C", readonly=True)
 DIAGRAMS = types.UniTuple(types.Array(types.float64, 2, "C", readonly=True), BLOCK_SAMPLES)
 AXIS = types.Tuple(
@@ -37,46 +37,60 @@ def _with_infinity(value: float) -> float:
     return value * np.inf if endless else value
 
 
-@njit
-def _odd_point(birth: float, death: float, raw: bool) -> tuple[float, float, bool]:
-    """The coordinates of a point that is huge or NaN, and whether it never dies.
+@njit(error_model="numpy")
+def _coordinates(diagram: Floats, raw: bool, clip: bool, x: Floats, y: Floats) -> bool:
+    """Fill `x` and `y` with what is binned, and with inf in both for a point that is dropped.
 
-    The second is NaN if the point is unusable.
+    The first loop has no branch, so the processor takes several points at a time.
     """
-    birth, death = _with_infinity(birth), _with_infinity(death)
-    endless = np.isinf(birth) or np.isinf(death)
-    if np.isnan(birth) or np.isnan(death):
-        return birth, np.nan, False
-    if raw:
-        return birth, death, endless
-    persistence = np.inf if endless else abs(death - birth)
-    return birth, persistence if endless or persistence < np.inf else np.nan, endless
+    values, odd = diagram.ravel(), 0
+    for k in range(len(diagram)):
+        birth, death = values[2 * k], values[2 * k + 1]
+        x[k], y[k] = birth, death if raw else abs(death - birth)
+        odd += not abs(birth) + abs(death) < 1e38
+    for k in range(len(diagram) - 1, -1, -1):  # the island that never dies is usually last
+        if odd == 0:
+            break
+        if not abs(diagram[k, 0]) + abs(diagram[k, 1]) < 1e38:
+            odd -= 1
+            birth, death = _with_infinity(diagram[k, 0]), _with_infinity(diagram[k, 1])
+            endless = np.isinf(birth) or np.isinf(death)
+            if np.isnan(birth) or np.isnan(death) or (np.isinf(y[k]) and not endless):
+                return False
+            if endless:
+                x[k], y[k] = birth if clip else np.inf, death if raw and clip else np.inf
+    return True
 
-# %% ../../nbs/core/bin_loops.ipynb #d2516ca8
+
+@njit
+def _scratch(diagrams: Any) -> tuple[Floats, Floats]:
+    longest = max([len(diagram) for diagram in diagrams])
+    return np.empty(longest), np.empty(longest)
+
+# %% ../../nbs/core/bin_loops.ipynb #57f226be
+@njit
+def _widen(values: Floats, low: float, high: float) -> tuple[float, float]:
+    outside = 0  # counting needs no branch, and soon finds none
+    for k in range(len(values)):
+        outside += ((values[k] < low) | (values[k] > high)) & (abs(values[k]) < np.inf)
+    for k in range(len(values) if outside else 0):
+        if abs(values[k]) < np.inf:
+            low, high = min(low, values[k]), max(high, values[k])
+    return low, high
+
+
 @compiled(DIAGRAMS, FLAG, FLAG, types.float64[::1])
 def widen_ranges(diagrams: Any, raw: bool, clip: bool, extremes: Floats) -> bool:
     """Widen (x_low, y_low, x_high, y_high) to hold the finite values that will be binned."""
-    x_low, y_low, x_high, y_high = extremes
+    x, y = _scratch(diagrams)
     for diagram in diagrams:
-        for point in range(len(diagram)):
-            x, death = diagram[point, 0], diagram[point, 1]
-            y = death if raw else abs(death - x)
-            if not abs(x) + abs(death) < 1e38:
-                x, y, endless = _odd_point(x, death, raw)
-                if np.isnan(y):
-                    return False
-                if endless:  # fmin and fmax pass over NaN
-                    x, y = (
-                        x if clip and np.isfinite(x) else np.nan,
-                        y if clip and np.isfinite(y) else np.nan,
-                    )
-            if not (x_low <= x <= x_high and y_low <= y <= y_high):  # soon a rare event
-                x_low, x_high = np.fmin(x, x_low), np.fmax(x, x_high)
-                y_low, y_high = np.fmin(y, y_low), np.fmax(y, y_high)
-    extremes[0], extremes[1], extremes[2], extremes[3] = x_low, y_low, x_high, y_high
+        if not _coordinates(diagram, raw, clip, x, y):
+            return False
+        extremes[0], extremes[2] = _widen(x[: len(diagram)], extremes[0], extremes[2])
+        extremes[1], extremes[3] = _widen(y[: len(diagram)], extremes[1], extremes[3])
     return True
 
-# %% ../../nbs/core/bin_loops.ipynb #5e29cc79
+# %% ../../nbs/core/bin_loops.ipynb #e4bdbb0b
 @njit(error_model="numpy")
 def _bin_of(x: float, edges: Floats, table: Any, origin: float, shift: int, offset: int) -> Any:
     key: Any = (np.float64(x - origin).view(np.int64) >> shift) - offset
@@ -121,18 +135,15 @@ def add_points(
     x_edges, x_table, x_origin, x_shift, x_offset = births
     y_edges, y_table, y_origin, y_shift, y_offset = lives
     sent = np.zeros((rows * linear, columns, 4))  # from each bin to itself and to three neighbours
-    first = 0
+    (xs, ys), first = _scratch(diagrams), 0
     for sample in range(samples):
         diagram = diagrams[sample]
+        if not _coordinates(diagram, raw, clip, xs, ys):
+            return False
         for point in range(len(diagram)):
-            x, death = diagram[point, 0], diagram[point, 1]
-            y = death if raw else abs(death - x)
-            if not abs(x) + abs(death) < 1e38:
-                x, y, endless = _odd_point(x, death, raw)
-                if np.isnan(y):
-                    return False
-                if endless and not clip:
-                    continue
+            x, y = xs[point], ys[point]
+            if y == np.inf and not clip:
+                continue
             mass = weights[first + point] if len(weights) else 1.0
             i = (
                 _bin_of(x, x_edges, x_table, x_origin, x_shift, x_offset)
@@ -147,7 +158,7 @@ def add_points(
                 sent[i, j, 2] += g * ((1 - f) * mass)
                 sent[i, j, 3] += g * (f * mass)
             else:
-                m[i, sample, j] += mass
+                m[i, np.uint64(sample), j] += mass
         first += len(diagram)
         if linear and len(diagram):
             _receive(sent, m, sample)

@@ -20,12 +20,13 @@ from numpy.typing import NDArray
 from .infinity import HUGE, with_infinity
 from .types import ChannelName, Floats, Indices
 
-# %% ../../nbs/core/blocks.ipynb #e76ed6e8
+# %% ../../nbs/core/blocks.ipynb #0a5625ac
 BLOCK_POINTS = 32_000
-BLOCK_SAMPLES = 32  # in one call of a compiled loop
+BLOCK_SAMPLES = 64  # in one call of a compiled loop
 
 
 _PADDING, _NO_WEIGHTS = [np.empty((0, 2))] * BLOCK_SAMPLES, np.empty(0)
+_NONE = np.empty(0, np.intp)
 _AS_THEY_LIE = {(np.dtype(np.float64), True)}
 
 
@@ -38,7 +39,7 @@ class Block(NamedTuple):
     essential: Indices  # the points with an infinite coordinate
     weights: Floats | None
 
-# %% ../../nbs/core/blocks.ipynb #6354d986
+# %% ../../nbs/core/blocks.ipynb #a74c5d07
 @dataclass
 class Channel:
     """The diagrams that all samples have under one name."""
@@ -57,7 +58,9 @@ class Channel:
         numbers = rows if self.numbers is None else [self.numbers[row] for row in rows]
         weighted = enumerate(rows) if self.weights else ()
         weights = {i: self.weights[row] for i, row in weighted if row in self.weights}
-        return Channel(self.name, [self.diagrams[row] for row in rows], weights, numbers)
+        some = Channel(self.name, list(map(self.diagrams.__getitem__, rows)), weights, numbers)
+        some.sizes = list(map(self.sizes.__getitem__, rows))
+        return some
 
     def parts(self, count: int, most: int) -> list[range]:
         """About `count` runs of equally many samples, for as many tasks, of at most `most` each."""
@@ -65,15 +68,20 @@ class Channel:
         step = max(1, min(-(-size // count), most))
         return [range(start, min(start + step, size)) for start in range(0, size, step)]
 
-    def spans(self, most: int) -> Iterator[range]:
+    def spans(self, most: int, points: int = BLOCK_POINTS) -> Iterator[range]:
         """Runs of at most `most` samples that fit in a block, or of one that does not."""
         before = [0, *accumulate(self.sizes)]
         start = 0
         while start < len(self.diagrams):
-            fitting = bisect_right(before, before[start] + BLOCK_POINTS) - 1
+            fitting = bisect_right(before, before[start] + points) - 1
             stop = max(start + 1, min(fitting, start + most))
             yield range(start, stop)
             start = stop
+
+    def long_spans(self, most: int) -> Iterator[range]:
+        """Spans for the compiled loops. Threads wait for each other at every call, so fewer is better."""
+        oversized = max(self.sizes, default=0) > BLOCK_POINTS
+        return self.spans(min(most, BLOCK_SAMPLES), BLOCK_POINTS * (1 if oversized else 4))
 
     def pieces(self, span: range) -> Iterator[tuple[list[NDArray[Any]], Any]]:
         """The diagrams and weights of a span: one piece, unless it is one oversized diagram."""
@@ -128,7 +136,8 @@ class Channel:
             y = y - x
             np.abs(y, out=y)
             # Two huge values are equal or far apart, so only a zero calls for a look at births.
-            essential = (~((y if y.min(initial=1) > 0 else y + np.abs(x)) < 1e22)).nonzero()[0]
+            size = y if len(y) and y.min() > 0 else y + np.abs(x)
+            essential = _NONE if len(y) and size.max() < 1e22 else (~(size < 1e22)).nonzero()[0]
         if len(essential):
             essential = self._sort_out(points, x, y, essential, sizes, span, coordinates)
         weights = None if weights is None else weights.astype(np.float64, copy=False)

@@ -27,7 +27,7 @@ def simplices(points: int, coordinates: int) -> float:
     level = math.exp(-1.87 + 1.66 * d + 0.031 * d**2)
     return points * level * (1 + (1.29**d / max(points, 1)) ** 0.64) ** (-1.63 * d)
 
-# %% ../../nbs/core/cost.ipynb #078c21e6
+# %% ../../nbs/core/cost.ipynb #bb783ba8
 def memory() -> int:
     """The bytes of this machine, or of the container that we run in."""
     limits = [psutil.virtual_memory().total]
@@ -44,8 +44,9 @@ def affordable_workers(clouds: Sequence[Floats], workers: int) -> int:
     dear = {}
     for i, cloud in enumerate(clouds):
         if cloud.size > 100 and simplices(*cloud.shape) > 1e6:
-            varying = np.unique(cloud[:, np.ptp(cloud, axis=0) > 0], axis=1)
-            dear[i] = (np.unique(varying, axis=0) if varying.shape[1] > 2 else varying).shape
+            columns = {column.tobytes(): column for column in cloud.T if np.ptp(column) > 0}
+            kept = np.transpose([*columns.values()]) if len(columns) > 3 else cloud
+            dear[i] = len(np.unique(kept, axis=0) if len(columns) > 3 else kept), len(columns)
     if not dear:
         return workers
     worst = max(dear, key=lambda i: simplices(*dear[i]))

@@ -6,8 +6,9 @@
 __all__ = ['Range', 'AUTO_ALPHA_FACTOR', 'for_channel', 'check_resolution', 'check_alpha', 'check_grid', 'check_bounds',
            'learn_ranges', 'auto_alpha', 'clear_of_ties', 'learn_grid', 'learn_grids']
 
-# %% ../../nbs/core/grid_learning.ipynb #d8697d43
+# %% ../../nbs/core/grid_learning.ipynb #6799d0ad
 import warnings
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -81,7 +82,7 @@ def check_bounds(name: str, value: Any) -> list[Range | None]:
             ranges.append((low, check_real(f"{name}: this maximum", axis[1], low)))
     return ranges
 
-# %% ../../nbs/core/grid_learning.ipynb #8bef4ce1
+# %% ../../nbs/core/grid_learning.ipynb #0eb5a766
 def _finite_values(channel: Channel, coordinates: str, essential: str) -> Any:
     """Yield both coordinates, block by block, with NaN for values that do not count."""
     for span in channel.spans(4096):
@@ -101,7 +102,7 @@ def _extremes(channel: Channel, coordinates: str, essential: str, fast: bool) ->
     extremes = np.array([np.inf, np.inf, -np.inf, -np.inf])
     if loops := load("vectors") if fast else None:
         options = coordinates == "raw", essential == "clip", extremes
-        for span in channel.spans(BLOCK_SAMPLES):
+        for span in channel.long_spans(BLOCK_SAMPLES):
             channel.feed(span, lambda some, _: loops.widen_ranges(some, *options), coordinates)
         return extremes.tolist()
     found: list[Any] = [extremes]
@@ -146,14 +147,14 @@ def _point_out_stand_ins(channel: Channel) -> None:
             stacklevel=2,
         )
 
-# %% ../../nbs/core/grid_learning.ipynb #f4730308
+# %% ../../nbs/core/grid_learning.ipynb #ecac2d5d
 AUTO_ALPHA_FACTOR = 4.0
 _NO_VALUES = np.empty(0), np.empty(0)
 
 
 def _typical_values(channel: Channel, coordinates: str, essential: str) -> list[Floats]:
     """Both coordinates of all points, or of enough of them to give a median."""
-    filled = [row for row, size in enumerate(channel.sizes) if size]
+    filled = list(compress(range(len(channel.sizes)), channel.sizes))
     some = channel.select(filled[:: 1 + sum(channel.sizes) // 2**17])
     step = 1 + sum(some.sizes) // 2**20  # above 1 only for diagrams of a million points
     blocks = [

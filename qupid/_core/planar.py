@@ -44,7 +44,7 @@ def _appearances(points: Floats, triangles: Any) -> tuple[Floats, Floats, Any]:
             filled[t] = longest * (1 + cot**2)
     return filled, joined[:edges], sides[:edges]
 
-# %% ../../nbs/core/planar.ipynb #0722797d
+# %% ../../nbs/core/planar.ipynb #463e84a9
 @njit(inline="always")
 def _root(parent: Any, t: int) -> int:
     while parent[t] != t:
@@ -53,18 +53,21 @@ def _root(parent: Any, t: int) -> int:
     return t
 
 
-@compiled(types.float64[::1], types.float64[::1], types.int32[:, ::1], types.intp[::1], types.intp)
-def _pair(filled: Floats, joined: Floats, sides: Any, order: Any, size: int) -> Any:
-    """The islands and loops of a cloud of `size` points, and how many islands are left over."""
+@compiled(types.float64[::1], types.float64[::1], types.int32[:, ::1], types.intp)
+def _pair(filled: Floats, joined: Floats, sides: Any, size: int) -> Any:
+    """The islands and loops of a cloud of `size` points, and how many islands are left over.
+
+    The edges come in order of length.
+    """
     outside = len(filled) - 1
-    parent = np.arange(outside + 1)
+    parent = np.arange(outside + 1, dtype=np.int32)
     for t in range(outside):
         if filled[t] == np.inf:
             parent[t] = outside
     islands, loops = np.zeros((size, 2)), np.empty((outside, 2))
     left, found = size - 1, 0
     islands[left, 1] = np.inf
-    for edge in order[::-1]:
+    for edge in range(len(joined) - 1, -1, -1):
         one, other = _root(parent, sides[edge, 0]), _root(parent, sides[edge, 1])
         if one == other:
             left -= 1
@@ -77,7 +80,7 @@ def _pair(filled: Floats, joined: Floats, sides: Any, order: Any, size: int) -> 
             found += 1
     return islands, loops[:found], left
 
-# %% ../../nbs/core/planar.ipynb #ec0b36f0
+# %% ../../nbs/core/planar.ipynb #aa9f5134
 def _triangulate(cloud: Floats) -> Any:
     mesh: Any = cdt.Triangulation(
         cdt.VertexInsertionOrder.AUTO, cdt.IntersectingConstraintEdges.NOT_ALLOWED, 0.0
@@ -91,6 +94,9 @@ def _triangulate(cloud: Floats) -> Any:
 
 def planar_diagrams(cloud: Floats, low: Floats, high: Floats) -> dict[int, Floats] | None:
     """Degrees 0 and 1 in squared radii, or None. The cloud lies in the box from `low` to `high`."""
+    if len(cloud) > 50_000:  # too large for the cache, so put neighbours side by side in memory
+        row, column = ((cloud - low) / ((high - low).max() or 1) * 255).astype(np.uint16).T
+        cloud = cloud.take((row * 256 + column).argsort(kind="stable"), axis=0)
     mesh = _triangulate(cloud)
     if mesh is None:  # CDT refuses a point that it has already
         cloud = np.unique(np.ascontiguousarray(cloud).view(complex)).view(float).reshape(-1, 2)
@@ -103,7 +109,8 @@ def planar_diagrams(cloud: Floats, low: Floats, high: Floats) -> dict[int, Float
         return None
     triangles = mesh.triangles_array(copy=False).view(np.uint32).reshape(-1, 6)
     filled, joined, sides = _appearances(points, triangles)
-    islands, loops, left = _pair(filled, joined, sides, joined.argsort(), len(cloud))
+    order = joined.argsort()
+    islands, loops, left = _pair(filled, joined.take(order), sides.take(order, axis=0), len(cloud))
     if left != 0 or not islands[0, 1] > 1e-280:
         return None
     return {0: islands, 1: loops.take(loops[:, 1].argsort(), axis=0)}

@@ -5,11 +5,11 @@
 # %% auto #0
 __all__ = ['EMPTY', 'as_diagram', 'split_sample', 'Checked', 'frame_columns', 'read_channels', 'one_diagram', 'read_headings']
 
-# %% ../../nbs/core/samples.ipynb #8dfbe8c9
+# %% ../../nbs/core/samples.ipynb #bc1516eb
 import warnings
 from collections.abc import Mapping, Sequence
 from numbers import Integral
-from operator import attrgetter
+from operator import attrgetter, itemgetter
 from typing import Any
 
 import numpy as np
@@ -89,18 +89,24 @@ def split_sample(where: str, sample: Any) -> dict[ChannelName, Any]:
         raise ValueError(f"{where}: name channels by integers or strings, got {list(sample)}.")
     return {(str if isinstance(k, str) else int)(k): diagram for k, diagram in sample.items()}
 
-# %% ../../nbs/core/samples.ipynb #c3f5ac80
+# %% ../../nbs/core/samples.ipynb #235eb423
 def _is_blank(sample: dict[ChannelName, Any]) -> bool:
     """Is this what gudhi returns when there is nothing to report?"""
     return all(isinstance(diagram, list) and not diagram for diagram in sample.values())
 
 
+def _are_plain(diagrams: list[Any]) -> bool:
+    """Are these all float arrays of pairs? This is the usual case, so it has no Python loop."""
+    return set(map(type, diagrams)) == {np.ndarray} and all(
+        shape[1:] == (2,) and dtype.kind == "f"
+        for shape, dtype in set(map(attrgetter("shape", "dtype"), diagrams))
+    )
+
+
 def _gather(name: ChannelName, diagrams: list[Any]) -> Channel:
     weights: dict[int, Any] = {}
-    if set(map(type, diagrams)) == {np.ndarray}:  # the usual case, without a Python loop
-        shapes, types = (set(map(attrgetter(key), diagrams)) for key in ("shape", "dtype.kind"))
-        if types == {"f"} and all(shape[1:] == (2,) for shape in shapes):
-            return Channel(name, diagrams)
+    if _are_plain(diagrams):
+        return Channel(name, diagrams)
     for i, diagram in enumerate(diagrams):
         if type(diagram) is np.ndarray and diagram.shape[1:] == (2,) and diagram.dtype.kind == "f":
             continue
@@ -112,15 +118,16 @@ def _gather(name: ChannelName, diagrams: list[Any]) -> Channel:
 
 def _read_plain(X: list[Any], names: Sequence[ChannelName] | None) -> list[Channel] | None:
     """A short cut for by far the commonest forms, arrays or equal lists of them."""
-    if X and all(type(x) is np.ndarray and x.shape[1:] == (2,) for x in X):
-        return [_gather(0, X)] if names is None or list(names) == [0] else None
+    if _are_plain(X):
+        return [Channel(0, X)] if names is None or list(names) == [0] else None
     if set(map(type, X)) != {list} or len(set(map(len, X))) != 1:
         return None
     if names is not None and list(names) != list(range(len(X[0]))):
         return None
-    if not all(x and type(x[0]) is np.ndarray and x[0].ndim == 2 for x in X):
-        return None
-    return [_gather(name, list(diagrams)) for name, diagrams in enumerate(zip(*X))]
+    columns = [list(map(itemgetter(k), X)) for k in range(len(X[0]))]
+    return (
+        [Channel(*pair) for pair in enumerate(columns)] if all(map(_are_plain, columns)) else None
+    )
 
 
 class Checked:

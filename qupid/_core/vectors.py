@@ -13,7 +13,7 @@ from joblib import effective_n_jobs
 from numpy.typing import NDArray
 
 from .binning import bin_span, bin_span_compiled, lookup
-from .blocks import BLOCK_SAMPLES, Channel
+from .blocks import Channel
 from .compiler import choose, load
 from .parallel import run_tasks, threads_for
 from .types import Floats
@@ -37,7 +37,7 @@ def _transform_into(
     if direct is not out:
         out[:] = direct
 
-# %% ../../nbs/core/vectors.ipynb #3d54f501
+# %% ../../nbs/core/vectors.ipynb #af0b8e5f
 def _vectorize(
     channels: list[Channel], model: Any, fast: bool, vectors: Any = None
 ) -> NDArray[Any]:
@@ -50,7 +50,7 @@ def _vectorize(
         grid, columns = model.grids_[channel.name], model._columns[channel.name]
         most = max(1, 2**17 // (columns.stop - columns.start))  # a megabyte of output at a time
         axes = loops and [lookup(e, sum(channel.sizes)) for e in (grid.birth, grid.persistence)]
-        for span in channel.spans(min(most, BLOCK_SAMPLES) if loops else most):
+        for span in channel.long_spans(most) if loops else channel.spans(most):
             out = vectors[span.start : span.stop, columns]
             if loops:
                 measures = bin_span_compiled(loops, channel, span, axes, *options)
