@@ -39,6 +39,9 @@ website:
         contents:
           - guides/choosing.ipynb
           - guides/recipes.ipynb
+          - guides/images.ipynb
+          - guides/series.ipynb
+          - guides/density.ipynb
           - guides/interop.ipynb
           - guides/files.ipynb
           - guides/cli.ipynb
@@ -54,6 +57,9 @@ website:
           - reference/transforms.md
           - reference/vectorizer.md
           - reference/graphs.md
+          - reference/images.md
+          - reference/series.md
+          - reference/density.md
           - reference/search.md
           - reference/experiments.md
           - reference/datasets.md

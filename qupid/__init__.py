@@ -7,23 +7,29 @@ from pkgutil import iter_modules as _iter_modules
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from .density import DensityPersistence as DensityPersistence
     from .diagrams import AlphaPersistence as AlphaPersistence
     from .graphs import HeatKernelPersistence as HeatKernelPersistence
+    from .images import PixelPersistence as PixelPersistence
     from .interop import Weighted as Weighted
     from .interop import from_giotto as from_giotto
     from .interop import from_multipers as from_multipers
     from .quantization import Grid as Grid
     from .quantization import quantize as quantize
     from .search import QupidClassifier as QupidClassifier
+    from .series import SeriesPersistence as SeriesPersistence
     from .vectorizer import Qupid as Qupid
 
 # A name's module is imported when the name is first used, so that `qupid --help` is quick.
 _HOMES = {
     "AlphaPersistence": "diagrams",
+    "DensityPersistence": "density",
     "Grid": "quantization",
     "HeatKernelPersistence": "graphs",
+    "PixelPersistence": "images",
     "Qupid": "vectorizer",
     "QupidClassifier": "search",
+    "SeriesPersistence": "series",
     "Weighted": "interop",
     "from_giotto": "interop",
     "from_multipers": "interop",

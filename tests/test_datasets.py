@@ -1,6 +1,7 @@
 """Loaders, and downloads from a server on loopback."""
 
 import io
+import tarfile
 import threading
 import zipfile
 from http.server import BaseHTTPRequestHandler, HTTPServer
@@ -25,7 +26,7 @@ def archive(parts=TOY, folder="TOY"):
 
 @pytest.fixture
 def server(monkeypatch):
-    """Answers with its `status`, `body` and `length`, and stands in for both upstreams."""
+    """Answers with its `status`, `body` and `length`, and stands in for every upstream."""
 
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):
@@ -44,6 +45,7 @@ def server(monkeypatch):
     url = f"http://127.0.0.1:{httpd.server_port}"
     monkeypatch.setattr(datasets, "_GRAPHS_URL", url + "/{name}.zip")
     monkeypatch.setattr(datasets, "_IMMUNE_URL", url + "/cells.zip")
+    monkeypatch.setattr(datasets, "_GITHUB", url)
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     monkeypatch.setenv("QUPID_OFFLINE", "0")
     monkeypatch.delenv("QUPID_DATA", raising=False)
@@ -163,3 +165,41 @@ def test_real_immune_cells(real_data):
     clouds, labels = fetch_immune_cells()
     assert dict(zip(*np.unique(labels, return_counts=True))) == {"CD68": 73, "CD8": 65, "FoxP3": 74}
     assert {cloud.shape[1] for cloud in clouds} == {2} and max(map(len, clouds)) == 1000
+
+
+@pytest.mark.parametrize("loader", ["shrec14", "mpeg7", "series", "freesolv"])
+def test_a_wrong_collection_is_not_kept(server, cache, loader):
+    file = io.BytesIO()
+    with tarfile.open(fileobj=file, mode="w:gz") as tar:
+        tar.addfile(tarfile.TarInfo("shrec14/Uli_data.csv"))
+    server.body = file.getvalue()
+    with pytest.raises(OSError, match="checksum is wrong"):
+        getattr(datasets, f"fetch_{loader}")(*["ACSF1"] * (loader == "series"))
+    assert list(cache.iterdir()) == []
+
+
+def test_real_shapes(real_data):
+    real_data("shrec14.tar.gz"), real_data("mpeg7.tar.gz")
+    samples, labels = datasets.fetch_shrec14(1)
+    assert np.bincount(labels).tolist() == [20] * 15 and [63.375, 493.76] in samples[0][1].tolist()
+    assert len(datasets.fetch_shrec14(10)[0][0][0]) != len(samples[0][0])
+    images, labels = datasets.fetch_mpeg7()
+    assert np.unique(labels, return_counts=True)[1].tolist() == [20] * 70
+    assert np.mean([image[0, 0] for image in images]) < 0.05  # the ground is dark
+
+
+@pytest.mark.parametrize(
+    "name, train, test, steps", [("OSULeaf", 200, 242, 427), ("ACSF1", 100, 100, 1460)]
+)
+def test_real_series(real_data, name, train, test, steps):
+    real_data(f"{name}_TRAIN.ts")
+    series, labels = datasets.fetch_series(name)
+    assert series.shape == (train + test, steps) and len(labels) == len(series)
+    assert np.array_equal(datasets.fetch_series(name, "test")[0], series[train:])
+
+
+def test_real_molecules(real_data):
+    real_data("freesolv-database.txt")
+    molecules, energies = datasets.fetch_freesolv()
+    assert len(molecules) == len(energies) == 642 and energies[0] == -2.49
+    assert {name: len(atoms) for name, atoms in molecules[0].items()} == {"C": 7, "H": 14, "O": 2}

@@ -21,6 +21,7 @@ TYPES = {
     "Diagram": "an array of (birth, death) rows, a `Weighted`, or a frame with such columns",
     "Sample": "one diagram, or a list or dict with a diagram for each channel",
     "Samples": "a list or Series of samples, or a frame with a column for each channel",
+    "Diagrams": "the diagrams of one sample, as a list or a dict of arrays",
     "ChannelName": "a channel's number or name",
     "Cloud": "an array with a row for each point, or a frame with columns such as x and y",
     "Graph": "a networkx graph or an adjacency matrix",

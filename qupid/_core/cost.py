@@ -5,10 +5,10 @@
 # %% auto #0
 __all__ = ['BYTES_PER_SIMPLEX', 'SECONDS_PER_SIMPLEX', 'SLOW_SECONDS', 'simplices', 'memory', 'affordable_workers']
 
-# %% ../../nbs/core/cost.ipynb #caf5cda9
+# %% ../../nbs/core/cost.ipynb #666a1884
 import math
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
@@ -27,7 +27,7 @@ def simplices(points: int, coordinates: int) -> float:
     level = math.exp(-1.87 + 1.66 * d + 0.031 * d**2)
     return points * level * (1 + (1.29**d / max(points, 1)) ** 0.64) ** (-1.63 * d)
 
-# %% ../../nbs/core/cost.ipynb #bb783ba8
+# %% ../../nbs/core/cost.ipynb #70c04246
 def memory() -> int:
     """The bytes of this machine, or of the container that we run in."""
     limits = [psutil.virtual_memory().total]
@@ -39,10 +39,13 @@ def memory() -> int:
     return min(limits)
 
 
-def affordable_workers(clouds: Sequence[Floats], workers: int) -> int:
-    """How many clouds fit in memory at once. Warn if one will be slow; refuse one too large."""
+def affordable_workers(clouds: Mapping[str, Floats], workers: int) -> int:
+    """How many clouds fit in memory at once. Warn if one will be slow; refuse one too large.
+
+    Each cloud is keyed by what to call it in a message.
+    """
     dear = {}
-    for i, cloud in enumerate(clouds):
+    for i, cloud in clouds.items():
         if cloud.size > 100 and simplices(*cloud.shape) > 1e6:
             columns = {column.tobytes(): column for column in cloud.T if np.ptp(column) > 0}
             kept = np.transpose([*columns.values()]) if len(columns) > 3 else cloud
@@ -52,7 +55,7 @@ def affordable_workers(clouds: Sequence[Floats], workers: int) -> int:
     worst = max(dear, key=lambda i: simplices(*dear[i]))
     (points, coordinates), count, room = dear[worst], simplices(*dear[worst]), memory()
     seconds, size = count * SECONDS_PER_SIMPLEX, count * BYTES_PER_SIMPLEX
-    what = f"sample {worst}: {points:,} points in {coordinates} dimensions"
+    what = f"{worst}: {points:,} points in {coordinates} dimensions"
     remedy = "Use fewer points" + (coordinates > 3) * (
         ", project them onto fewer coordinates (with PCA, say), or use "
         "gudhi.sklearn.RipsPersistence, whose cost does not depend on the dimension"

@@ -89,7 +89,7 @@ def split_sample(where: str, sample: Any) -> dict[ChannelName, Any]:
         raise ValueError(f"{where}: name channels by integers or strings, got {list(sample)}.")
     return {(str if isinstance(k, str) else int)(k): diagram for k, diagram in sample.items()}
 
-# %% ../../nbs/core/samples.ipynb #235eb423
+# %% ../../nbs/core/samples.ipynb #929905b8
 def _is_blank(sample: dict[ChannelName, Any]) -> bool:
     """Is this what gudhi returns when there is nothing to report?"""
     return all(isinstance(diagram, list) and not diagram for diagram in sample.values())
@@ -203,7 +203,8 @@ def _check_channels(samples: list[Any], names: Sequence[ChannelName], fitted: bo
                 f"sample {i} has channels {list(sample)}, but {origin} {list(names)}. Give every "
                 "sample the same channels, with [] for an empty one. For one sample, pass [X]."
             )
-        unseen |= {name: i for name in sample if name not in expected and name not in unseen}
+        filled = (name for name, points in sample.items() if getattr(points, "size", 1))
+        unseen |= {name: i for name in filled if name not in expected and name not in unseen}
     for name, i in unseen.items():
         warnings.warn(
             f"sample {i} has points in channel {name!r}, but {origin} {list(names)}, so they are "
