@@ -95,6 +95,8 @@ website:
           - core/planar.ipynb
           - core/rounding.ipynb
           - core/samples.ipynb
+          - core/silhouettes.ipynb
+          - core/sublevel.ipynb
           - core/types.ipynb
           - core/vectors.ipynb
           - core/wavelets.ipynb
@@ -102,6 +104,7 @@ website:
         contents:
           - files/atomic.ipynb
           - files/binary.ipynb
+          - files/collections.ipynb
           - files/downloads.ipynb
           - files/features.ipynb
           - files/formats.ipynb
