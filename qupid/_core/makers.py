@@ -16,9 +16,25 @@ from .checks import as_list, cells, check_choice
 from .frames import named_columns
 
 # %% auto #0
-__all__ = ['DiagramMaker']
+__all__ = ['with_index', 'DiagramMaker']
 
-# %% ../../nbs/core/makers.ipynb #3504d6bb
+# %% ../../nbs/core/makers.ipynb #8fe56814
+def _keeps_index(estimator: Any, X: Any) -> bool:
+    if not hasattr(X, "iloc"):
+        return False
+    setting = getattr(estimator, "_sklearn_output_config", {}).get("transform")
+    return (setting or get_config()["transform_output"]) == "pandas"
+
+
+def with_index(estimator: Any, X: Any, vectors: Any) -> Any:
+    """Give pandas output the index of `X`. scikit-learn 1.6 does not take it from a Series."""
+    if not _keeps_index(estimator, X):
+        return vectors
+    import pandas as pd
+
+    return pd.DataFrame(vectors, X.index, copy=False)
+
+
 class DiagramMaker(TransformerMixin, BaseEstimator):
     """A transformer that needs no fitting and returns diagrams."""
 
@@ -91,8 +107,7 @@ class DiagramMaker(TransformerMixin, BaseEstimator):
         return as_list(X, self._sample_kind)
 
     def _labelled_like(self, X: Any, samples: list[Any]) -> Any:
-        setting = getattr(self, "_sklearn_output_config", {}).get("transform")
-        if (setting or get_config()["transform_output"]) != "pandas" or not hasattr(X, "iloc"):
+        if not _keeps_index(self, X):
             return samples
         import pandas as pd
 
