@@ -6,7 +6,7 @@ BIN := $(VENV)/bin
 READY := $(VENV)/.ready
 
 EXPERIMENTS := orbit orbit-transforms orbit-resolution orbit-timing orbit-best \
-	graphs graphs-sweep graphs-best mutag immune-cells immune-sweep immune-raw immune-best \
+	graphs graphs-sweep graphs-diagonal graphs-best mutag immune-cells immune-sweep immune-raw immune-best \
 	comparison auto-alpha
 
 .PHONY: demo setup venv lab export refresh lint test test-browser docs bench bench-scale results pins
@@ -68,8 +68,13 @@ bench: $(READY)
 bench-scale: $(READY)
 	for name in batches graphs sliders; do $(BIN)/python -m benchmarks.$$name $(SAVE) || exit; done
 
-results: $(READY)
-	for name in $(EXPERIMENTS); do $(BIN)/qupid reproduce $$name --output results || exit; done
+results: $(EXPERIMENTS:%=result-%)
+
+# The paper's appendix in full is 15,200 forests.
+result-graphs-sweep: FLAGS = --runs 1 --folds 3
+
+result-%: $(READY)
+	$(BIN)/qupid reproduce $* --output results $(FLAGS)
 
 pins: $(READY)
 	$(BIN)/python -m pip freeze --exclude-editable > constraints.txt

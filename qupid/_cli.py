@@ -20,7 +20,7 @@ from ._core.types import DiagramFormat, PointFormat
 from ._files import inputs as _inputs
 from ._studies.catalogue import EXPERIMENTS
 
-# %% ../nbs/guides/cli.ipynb #bc1e569f
+# %% ../nbs/guides/cli.ipynb #d144bb1f
 _SETTINGS = (
     "resolution",
     "alpha",
@@ -118,6 +118,8 @@ def _add_reproduce(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("name", choices=EXPERIMENTS, metavar="NAME", help="one of the experiments below")
     add("--quick", action="store_true", help="less data and fewer splits")
+    add("--runs", type=int, metavar="N", help="splits or cross-validations (the experiment's own)")
+    add("--folds", type=int, metavar="K", help="folds of a cross-validation (the experiment's own)")
     add(
         "-o", "--output", type=Path, default="qupid-results", metavar="FOLDER", help="(%(default)s)"
     )
@@ -141,7 +143,7 @@ def _parser() -> argparse.ArgumentParser:
         )
     return parser
 
-# %% ../nbs/guides/cli.ipynb #611e98c3
+# %% ../nbs/guides/cli.ipynb #211474e1
 def _check_paths(args: argparse.Namespace) -> None:
     ours = {path.resolve() for path in (args.output, args.model, args.save_model) if path}
     args.files = _inputs.expand(args.files, ours)
@@ -244,11 +246,9 @@ def _reproduce(args: argparse.Namespace) -> None:
     from qupid._studies.reproduce import reproduce
 
     start = perf_counter()
-    path = reproduce(
-        args.name,
-        Bench(args.quick, args.n_jobs, None if args.no_cache else cache_folder()),
-        args.output,
-    )
+    cache = None if args.no_cache else cache_folder()
+    bench = Bench(args.quick, args.n_jobs, cache, args.runs, args.folds)
+    path = reproduce(args.name, bench, args.output)
     print("Accuracy is in percent. Times are per split, from when each was first computed.")
     print(f"wrote {path} in {perf_counter() - start:.0f} s")
 

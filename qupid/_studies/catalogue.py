@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['EXPERIMENTS']
 
-# %% ../../nbs/studies/catalogue.ipynb #ef6baf6e
+# %% ../../nbs/studies/catalogue.ipynb #051e9abe
 EXPERIMENTS = {
     "orbit": ("orbit_runs", "ORBIT5K end to end: coif2 with tuned alphas, and the defaults."),
     "orbit-transforms": (
@@ -26,7 +26,11 @@ EXPERIMENTS = {
     "mutag": ("graph_runs", "MUTAG under choices that the paper leaves open: three 10-fold runs."),
     "graphs-sweep": (
         "graph_runs",
-        "Every transform and grid size of the paper's appendix: one cross-validation.",
+        "Every transform and grid size of the paper's appendix. In full, it takes days.",
+    ),
+    "graphs-diagonal": (
+        "graph_runs",
+        "Plain counts and a forest, with and without the points of zero persistence.",
     ),
     "graphs-best": (
         "graph_runs",
@@ -34,7 +38,7 @@ EXPERIMENTS = {
     ),
     "immune-cells": (
         "immune_runs",
-        "The four immune-cell tasks: coif4 with fixed alphas, and the defaults.",
+        "The four immune-cell tasks: coif4 with fixed and with searched alphas, and the defaults.",
     ),
     "immune-sweep": (
         "immune_runs",

@@ -23,22 +23,24 @@ from ..experiments import Trial
 from ..search import QupidClassifier
 from ..vectorizer import Qupid
 
-# %% ../../nbs/studies/immune_runs.ipynb #c60e81f3
+# %% ../../nbs/studies/immune_runs.ipynb #2f0cfb31
 FIXED_ALPHAS: Any = {0: 1000, 1: (1000, 5000)}
 
 
 def _tasks(
-    bench: Bench, data: Data, trials: Callable[[str], list[Trial] | None]
+    bench: Bench, data: Data, trials: Callable[[str], list[Trial] | None], splits: int = 20
 ) -> Iterator[pd.DataFrame]:
     for task in _published.IMMUNE_HEADLINES:
         rows = np.flatnonzero(np.isin(data.y, task.split(" vs ")) | (task == "three classes"))
         some = Data(task, [data.X[i] for i in rows], data.y[rows])
         if chosen := trials(task):
-            runs = bench.holdout(chosen, some, 20, 0.2)
+            runs = bench.holdout(chosen, some, splits, 0.2)
             yield runs.assign(diagram_seconds=getattr(data.X, "seconds", 0.0))
 
 
 def immune_cells(bench: Bench) -> Iterator[pd.DataFrame]:
+    alphas = {"alpha": [FIXED_ALPHAS | {0: alpha} for alpha in (1000, 3000, 10_000)]}
+
     def trials(task: str) -> list[Trial]:
         labels = {"published": _published.IMMUNE_HEADLINES[task]}
         return [
@@ -47,10 +49,11 @@ def immune_cells(bench: Bench) -> Iterator[pd.DataFrame]:
                 forest(Qupid(alpha=FIXED_ALPHAS, basis="coif4")),
                 labels=labels,
             ),
+            tuned("coif4, degree-0 alpha searched", Qupid(basis="coif4"), alphas),
             Trial("defaults", forest(Qupid())),
         ]
 
-    yield from _tasks(bench, bench.diagrams(bench.immune_cells()), trials)
+    yield from _tasks(bench, bench.diagrams(bench.immune_cells()), trials, 100)
 
 
 def _sweep(source: str, task: str) -> list[Trial]:
@@ -84,7 +87,7 @@ def immune_sweep(bench: Bench) -> Iterator[pd.DataFrame]:
 def immune_raw(bench: Bench) -> Iterator[pd.DataFrame]:
     yield from _tasks(bench, bench.immune_cells(), lambda task: _sweep("clouds", task))
 
-# %% ../../nbs/studies/immune_runs.ipynb #dce3fcef
+# %% ../../nbs/studies/immune_runs.ipynb #8ee25b5e
 def count_cells(clouds: list[Floats]) -> Floats:
     return np.array([[len(cloud)] for cloud in clouds], dtype=float)
 
@@ -97,9 +100,6 @@ def merge_cells(cloud: Floats, distance: float) -> Floats:
 
 def immune_best(bench: Bench) -> Iterator[pd.DataFrame]:
     clouds, search = bench.immune_cells(), QupidClassifier(random_state=SEED)
-    alphas = {"alpha": [FIXED_ALPHAS | {0: alpha} for alpha in (1000, 3000, 10_000)]}
-    searched = tuned("coif4, degree-0 alpha searched", Qupid(basis="coif4"), alphas)
-    yield from _tasks(bench, bench.diagrams(clouds), lambda _: [searched])
     baseline = Trial("number of cells", forest(FunctionTransformer(count_cells)))
     for runs in _tasks(bench, clouds, lambda _: [baseline]):
         yield runs.assign(settings=runs.settings.str.replace(r" at 0x\w+", "", regex=True))

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['SEED', 'DEVELOPMENT_ORBITS', 'PAPER_ORBITS', 'FRESH_ORBITS', 'forest', 'tuned', 'Data', 'Bench']
 
-# %% ../../nbs/studies/protocol.ipynb #c8f6be1c
+# %% ../../nbs/studies/protocol.ipynb #4316ac21
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -22,6 +22,7 @@ from sklearn.model_selection import (
 )
 from sklearn.pipeline import Pipeline
 
+from .._core.checks import check_whole
 from .cache import Packed, cached_diagrams
 from ..datasets import fetch_graphs, fetch_immune_cells, make_orbits
 from ..diagrams import AlphaPersistence
@@ -48,7 +49,7 @@ def tuned(
     search = GridSearchCV(forest(vectorizer, 30), grid, cv=cv, refit=False, error_score="raise")
     return Trial(method, forest(vectorizer), search, labels)
 
-# %% ../../nbs/studies/protocol.ipynb #f647f6f4
+# %% ../../nbs/studies/protocol.ipynb #ea3300a0
 class Data(NamedTuple):
     name: str
     X: Any
@@ -61,6 +62,13 @@ class Bench:
     quick: bool = False
     n_jobs: int | None = None
     cache: Path | None = None
+    runs: int | None = None
+    folds: int | None = None
+
+    def __post_init__(self) -> None:
+        for flag, value, least in (("--runs", self.runs, 1), ("--folds", self.folds, 2)):
+            if value is not None:
+                check_whole(flag, value, least)
 
     def orbits(self, seed: int) -> Data:
         size = (20, 300) if self.quick else (1000, 1000)
@@ -83,15 +91,15 @@ class Bench:
     def holdout(
         self, trials: Sequence[Trial], data: Data, splits: int, test_size: float
     ) -> pd.DataFrame:
-        cv = StratifiedShuffleSplit(
-            2 if self.quick else splits, test_size=test_size, random_state=SEED
-        )
+        count = self.runs or (2 if self.quick else splits)
+        cv = StratifiedShuffleSplit(count, test_size=test_size, random_state=SEED)
         return self._score(trials, data, cv).rename(columns={"split": "run"})
 
     def cross_validate(
         self, trials: Sequence[Trial], data: Data, repeats: int, folds: int = 10
     ) -> pd.DataFrame:
         repeats, folds = (1, 2) if self.quick else (repeats, folds)
+        repeats, folds = self.runs or repeats, self.folds or folds
         cv = RepeatedStratifiedKFold(n_splits=folds, n_repeats=repeats, random_state=SEED)
         scores = self._score(trials, data, cv).rename(columns={"split": "run"})
         scores["run"] //= folds
