@@ -14,9 +14,11 @@ if TYPE_CHECKING:
     from .interop import Weighted as Weighted
     from .interop import from_giotto as from_giotto
     from .interop import from_multipers as from_multipers
+    from .multi import MultiQupid as MultiQupid
     from .quantization import Grid as Grid
     from .quantization import quantize as quantize
     from .search import QupidClassifier as QupidClassifier
+    from .search import QupidRegressor as QupidRegressor
     from .series import SeriesPersistence as SeriesPersistence
     from .vectorizer import Qupid as Qupid
 
@@ -26,9 +28,11 @@ _HOMES = {
     "DensityPersistence": "density",
     "Grid": "quantization",
     "HeatKernelPersistence": "graphs",
+    "MultiQupid": "multi",
     "PixelPersistence": "images",
     "Qupid": "vectorizer",
     "QupidClassifier": "search",
+    "QupidRegressor": "search",
     "SeriesPersistence": "series",
     "Weighted": "interop",
     "from_giotto": "interop",
