@@ -7,7 +7,7 @@ READY := $(VENV)/.ready
 
 EXPERIMENTS := orbit orbit-transforms orbit-resolution orbit-timing orbit-best \
 	graphs graphs-sweep graphs-diagonal graphs-best mutag immune-cells immune-sweep immune-raw immune-best \
-	comparison auto-alpha
+	new-data comparison auto-alpha
 
 .PHONY: demo setup venv lab export refresh lint test test-browser docs bench bench-scale results pins
 
@@ -66,7 +66,7 @@ bench: $(READY)
 	for name in vectorize clouds files startup; do $(BIN)/python -m benchmarks.$$name $(SAVE) || exit; done
 
 bench-scale: $(READY)
-	for name in batches graphs sliders; do $(BIN)/python -m benchmarks.$$name $(SAVE) || exit; done
+	for name in batches graphs sliders search; do $(BIN)/python -m benchmarks.$$name $(SAVE) || exit; done
 
 results: $(EXPERIMENTS:%=result-%)
 

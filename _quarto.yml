@@ -76,6 +76,7 @@ website:
           - core/bin_loops.ipynb
           - core/binning.ipynb
           - core/blocks.ipynb
+          - core/candidates.ipynb
           - core/checks.ipynb
           - core/clouds.ipynb
           - core/columns.ipynb
@@ -88,17 +89,21 @@ website:
           - core/grid_learning.ipynb
           - core/headings.ipynb
           - core/heat.ipynb
+          - core/held_out.ipynb
           - core/infinity.ipynb
           - core/kernel_ridge.ipynb
           - core/makers.ipynb
           - core/parallel.ipynb
           - core/planar.ipynb
+          - core/ridge.ipynb
           - core/rounding.ipynb
           - core/samples.ipynb
+          - core/scaling.ipynb
           - core/silhouettes.ipynb
           - core/sublevel.ipynb
           - core/types.ipynb
           - core/vectors.ipynb
+          - core/views.ipynb
           - core/wavelets.ipynb
       - section: Inside the readers
         contents:
@@ -131,6 +136,7 @@ website:
           - studies/comparison_runs.ipynb
           - studies/graph_runs.ipynb
           - studies/immune_runs.ipynb
+          - studies/new_data_runs.ipynb
           - studies/orbit_runs.ipynb
           - studies/peers.ipynb
           - studies/protocol.ipynb

@@ -25,7 +25,14 @@ from .vectorizer import Qupid
 # %% auto #0
 __all__ = ['MultiQupid']
 
-# %% ../nbs/guides/multi.ipynb #7239df5e
+# %% ../nbs/guides/multi.ipynb #367180ae
+def _finish(name: str, view: Qupid, vectors: Array) -> Array:
+    """The view "lives" counts the points that live at most so long, which no basis does."""
+    for columns in view._columns.values() if name == "lives" else ():
+        vectors[:, columns] = vectors[:, columns].cumsum(axis=1)
+    return vectors
+
+
 class MultiQupid(TransformerMixin, BaseEstimator):
     """Turn persistence diagrams into scaled vectors from several grids, with nothing to tune.
 
@@ -64,8 +71,6 @@ class MultiQupid(TransformerMixin, BaseEstimator):
     >>> len(vectors), round(float(vectors.var(axis=0).mean()), 6)
     (3, 1.0)
     """
-
-    _headings: tuple[Any, ...] | None = None
 
     def __init__(self, *, dtype: DTypeLike = np.float64, n_jobs: int | None = None) -> None:
         self.dtype = dtype
@@ -106,7 +111,9 @@ class MultiQupid(TransformerMixin, BaseEstimator):
         check_is_fitted(self)
         samples: Any = Checked(read_channels(X, self.channels_, self._headings))
         parts = [
-            self._scalers[name].transform(self._set_up(view).transform(samples))
+            self._scalers[name].transform(
+                _finish(name, view, self._set_up(view).transform(samples))
+            )
             for name, view in self.views_.items()
         ]
         return with_index(self, X, self._join(parts))
@@ -221,7 +228,10 @@ class MultiQupid(TransformerMixin, BaseEstimator):
         samples: Any = Checked(read_channels(X))
         views = {name: self._set_up(Qupid(**settings)) for name, settings in VIEWS.items()}
         scalers = {name: RootScaler() for name in views}
-        parts = [scalers[name].fit_transform(views[name].fit_transform(samples)) for name in views]
+        parts = [
+            scalers[name].fit_transform(_finish(name, view, view.fit_transform(samples)))
+            for name, view in views.items()
+        ]
         self._adopt(views, scalers, read_headings(X, samples.channels))
         return parts
 

@@ -27,14 +27,16 @@ from ._core.types import Array, Floats, Samples, Seed, Splitter
 # %% auto #0
 __all__ = ['QupidClassifier', 'QupidRegressor']
 
-# %% ../nbs/08_search.ipynb #ba1b5d75
-def _weigh(predictions: Floats, truth: Floats) -> Floats:
+# %% ../nbs/08_search.ipynb #8f89dfbb
+def _weigh(predictions: Floats, truth: Floats, penalty: float = 0.0) -> Floats:
     """Weights that sum to 1, given predictions of shape (candidates, samples, classes)."""
-    weights, _ = nnls(predictions.reshape(len(predictions), -1).T, truth.ravel())
+    count = len(predictions)
+    columns = np.r_[predictions.reshape(count, -1).T, np.sqrt(penalty) * np.eye(count)]
+    weights, _ = nnls(columns, np.r_[truth.ravel(), np.zeros(count)])
     return weights / weights.sum() if weights.any() else np.full(len(weights), 1 / len(weights))
 
-# %% ../nbs/08_search.ipynb #9e18ae31
-def _judge(predictions: Floats, exam: Exam) -> tuple[list[float], list[float]]:
+# %% ../nbs/08_search.ipynb #b760882e
+def _judge(predictions: Floats, exam: Exam, penalty: float) -> tuple[list[float], list[float]]:
     """The weight and the score of each candidate."""
     y = exam.y[exam.held]
     stake = np.ones(len(y)) if exam.weights is None else exam.weights[exam.held]
@@ -46,7 +48,7 @@ def _judge(predictions: Floats, exam: Exam) -> tuple[list[float], list[float]]:
         centre, unit = np.average(y, weights=stake), y.std() or 1.0
         predictions, truth = (predictions - centre) / unit, (y[:, None] - centre) / unit
     root = np.sqrt(stake)[:, None]
-    return _weigh(root * predictions, root * truth).tolist(), scores
+    return _weigh(root * predictions, root * truth, penalty).tolist(), scores
 
 
 class _Search(BaseEstimator):
@@ -155,7 +157,7 @@ class _Search(BaseEstimator):
                 done = ((part, None) for part in run_tasks(exam.by_fold, tasks, self.n_jobs))
             parts, fits = zip(*((result, bar.update())[0] for result in done))
             predictions = np.concatenate(parts).reshape(len(models), len(exam.held), -1)
-            weights, scores = _judge(predictions, exam)
+            weights, scores = _judge(predictions, exam, penalty=3 if ours and exam.classes else 0)
             fitted = {name: fit for name, fit, w in zip(models, fits, weights) if w > 0}
             refits = [(name, models[name], exam.X) for name in fitted if fitted[name] is None]
             for i, model in enumerate(run_tasks(exam.fit, refits, self.n_jobs, prefer)):

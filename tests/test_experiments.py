@@ -11,11 +11,12 @@ from sklearn.dummy import DummyClassifier
 from sklearn.model_selection import KFold
 from sklearn.pipeline import make_pipeline
 
-from qupid import Qupid
+from qupid import Qupid, datasets
 from qupid._cli import main
 from qupid._studies import cache as _cache
 from qupid._studies import comparison_runs as _comparison_runs
 from qupid._studies import graph_runs as _graph_runs
+from qupid._studies import new_data_runs as _new_data_runs
 from qupid._studies import protocol as _protocol
 from qupid._studies import published as _published
 from qupid._studies.catalogue import EXPERIMENTS
@@ -93,6 +94,21 @@ def tiny_data(monkeypatch):
     patch(_published, "BASES", _published.BASES[:2])
     patch(_published, "IMMUNE_BASES", _published.BASES)
     patch(_published, "IMMUNE_HEADLINES", {"three classes": 79.4})
+    pictures = [np.tri(9, 9 + i, 3 * k, bool) for i, k in enumerate(classes)]
+    meshes = [{0: np.sort(cloud)} for cloud in clouds]
+    curves, order = clouds[..., 0], np.arange(24).reshape(3, 8).T.ravel()
+    atoms = [{"C": np.c_[cloud[:9], cloud[9:18, 0]]} for cloud in clouds]
+    patch(datasets, "fetch_mpeg7", lambda: (pictures, classes))
+    patch(datasets, "fetch_shrec14", lambda time: (meshes, classes))
+    patch(datasets, "fetch_freesolv", lambda: (atoms, classes / 2))
+
+    def series(name, subset="all"):
+        rows = order[: 12 if subset == "train" else 24]
+        return curves[rows], classes[rows]
+
+    patch(datasets, "fetch_series", series)
+    for module in (_comparison_runs, _new_data_runs):
+        patch(module, "SERIES", ("OSULeaf",))
     for module in (_graph_runs, _comparison_runs):
         patch(module, "SMALL_SETS", ("MUTAG",))
 

@@ -8,14 +8,15 @@ __all__ = ['VIEWS']
 # %% ../../nbs/core/views.ipynb #41dfe9f3
 from typing import Any
 
-# %% ../../nbs/core/views.ipynb #ac417688
+# %% ../../nbs/core/views.ipynb #f0fcd77f
 _SHARED = {"binning": "linear", "essential": "clip"}
 VIEWS: dict[str, dict[str, Any]] = {
     "log": {"resolution": 12, "alpha": "auto", "basis": "id", **_SHARED},
     "uniform": {"resolution": 12, "alpha": 0, "basis": "id", **_SHARED},
     "steep": {"resolution": 12, "alpha": 1e5, "basis": "id", **_SHARED},
     "fine": {"resolution": 32, "alpha": "auto", "basis": "id", **_SHARED},
-    "lives": {"resolution": (1, 48), "alpha": 1e5, "basis": "id", **_SHARED},
+    "wavelets": {"resolution": 24, "alpha": 1e5, "basis": "coif2", **_SHARED},
+    "lives": {"resolution": (1, 128), "alpha": 1e5, "basis": "id", **_SHARED},
     "log_sums": {"resolution": 16, "alpha": "auto", "basis": "cumulative", **_SHARED},
     "uniform_sums": {"resolution": 10, "alpha": 0, "basis": "cumulative", **_SHARED},
 }

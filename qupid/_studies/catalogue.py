@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['EXPERIMENTS']
 
-# %% ../../nbs/studies/catalogue.ipynb #051e9abe
+# %% ../../nbs/studies/catalogue.ipynb #55f3227e
 EXPERIMENTS = {
     "orbit": ("orbit_runs", "ORBIT5K end to end: coif2 with tuned alphas, and the defaults."),
     "orbit-transforms": (
@@ -15,7 +15,7 @@ EXPERIMENTS = {
     "orbit-resolution": ("orbit_runs", "Accuracy on ORBIT5K against the number of bins."),
     "orbit-best": (
         "orbit_runs",
-        "QupidClassifier on freshly seeded orbits, beside Persformer's published score.",
+        "QupidClassifier on freshly seeded orbits, without and with density diagrams.",
     ),
     "orbit-timing": (
         "orbit_runs",
@@ -46,6 +46,7 @@ EXPERIMENTS = {
     ),
     "immune-raw": ("immune_runs", "The same on the raw clouds of cells."),
     "immune-best": ("immune_runs", "QupidClassifier on the immune cells, with its controls."),
+    "new-data": ("new_data_runs", "Series, silhouettes, meshes and molecules, with no tuning."),
     "comparison": (
         "comparison_runs",
         "Qupid against five other vectorizers, on the same diagrams, splits and forest.",

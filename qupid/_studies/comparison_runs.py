@@ -5,63 +5,73 @@
 # %% auto #0
 __all__ = ['comparison', 'ScaledAlpha', 'auto_alpha']
 
-# %% ../../nbs/studies/comparison_runs.ipynb #4adc8e3a
+# %% ../../nbs/studies/comparison_runs.ipynb #3baf4c19
 from collections.abc import Iterator
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 from sklearn.base import BaseEstimator, TransformerMixin
-from sklearn.model_selection import StratifiedShuffleSplit
+from sklearn.model_selection import ShuffleSplit, StratifiedShuffleSplit
 
 from .._core.grid_learning import AUTO_ALPHA_FACTOR
 from .._core.types import Floats
 from .graph_runs import SMALL_SETS
+from .new_data_runs import SERIES, meshes, molecules, series, silhouettes, untuned
 from .peers import BettiCurves, Centres, Images, Landscapes, Statistics
-from .protocol import DEVELOPMENT_ORBITS, PAPER_ORBITS, SEED, Bench, forest, tuned
+from qupid._studies.protocol import (
+    DEVELOPMENT_ORBITS,
+    PAPER_ORBITS,
+    SEED,
+    Bench,
+    Data,
+    forest,
+    tuned,
+)
 from ..experiments import Trial
 from ..vectorizer import Qupid
 
-# %% ../../nbs/studies/comparison_runs.ipynb #115223d8
-def _contenders(cv: Any, roots: list[bool]) -> list[Trial]:
-    return [
-        Trial("Qupid, defaults", forest(Qupid())),
-        tuned(
-            "Qupid, tuned",
+# %% ../../nbs/studies/comparison_runs.ipynb #8e43248f
+def _contenders(data: Data) -> list[Trial]:
+    kind = ShuffleSplit if data.regression else StratifiedShuffleSplit
+    sizes = {"train_size": 0.2, "test_size": 0.2} if len(data.y) > 2000 else {"test_size": 1 / 3}
+    cv, scales = kind(1, **sizes, random_state=SEED), {"scale": ["plain", "root", "log"]}
+    choices: dict[str, tuple[Any, dict[str, Any]]] = {
+        "Qupid, tuned": (
             Qupid(),
             {"basis": ["coif2", "cumulative"], "binning": ["count", "linear"]},
-            cv,
         ),
-        tuned(
-            "PersistenceImage",
+        "PersistenceImage": (
             Images(),
-            {"blur": [0.003, 0.02, 0.1], "weighted": [False, True], "root": roots},
-            cv,
+            {"blur": [0.003, 0.02, 0.1], "weighted": [False, True], **scales},
         ),
-        tuned(
-            "Atol",
-            Centres(),
-            {"size": [16, 64], "contrast": ["gaussian", "laplacian"], "root": roots},
-            cv,
-        ),
-        tuned("Landscape", Landscapes(), {"layers": [5, 20], "size": [50, 200], "root": roots}, cv),
-        tuned("BettiCurve", BettiCurves(), {"size": [50, 200, 1000], "root": roots}, cv),
-        Trial("summary statistics", forest(Statistics())),
+        "Atol": (Centres(), {"size": [16, 64], "contrast": ["gaussian", "laplacian"], **scales}),
+        "Landscape": (Landscapes(), {"layers": [5, 20], "size": [50, 200], **scales}),
+        "BettiCurve": (BettiCurves(), {"size": [50, 200, 1000], **scales}),
+        "summary statistics": (Statistics(), scales),
+    }
+    return untuned(data.regression) + [
+        tuned(name, *choice, cv, data.regression) for name, choice in choices.items()
     ]
 
 
+def _contests(bench: Bench) -> Iterator[tuple[Data, int, float]]:
+    """Each data set, with its number of splits and the share that is tested."""
+    yield bench.diagrams(bench.immune_cells()), 10, 0.2
+    yield bench.diagrams(bench.orbits(PAPER_ORBITS)), 5, 0.3
+    yield silhouettes(bench), 5, 0.3
+    for time in (1,) if bench.quick else (1, 3, 6, 10):
+        yield meshes(bench, time), 5, 0.3
+    for name in SERIES:
+        yield series(bench, name)[0], 5, 0.3
+    for name in SMALL_SETS:
+        yield bench.graphs(name, None), 5, 0.2
+    yield molecules(bench), 5, 0.2
+
+
 def comparison(bench: Bench) -> Iterator[pd.DataFrame]:
-    third = StratifiedShuffleSplit(1, test_size=1 / 3, random_state=SEED)
-    sample = StratifiedShuffleSplit(1, train_size=0.2, test_size=0.2, random_state=SEED)
-    orbits = bench.diagrams(bench.orbits(PAPER_ORBITS))
-    yield bench.holdout(_contenders(sample, [False, True]), orbits, 2, 0.3)
-    yield bench.holdout(
-        _contenders(third, [False, True]), bench.diagrams(bench.immune_cells()), 10, 0.2
-    )
-    for name in SMALL_SETS[:4]:  # molecules and proteins
-        yield bench.cross_validate(
-            _contenders(third, [False]), bench.graphs(name, None), 1, folds=3
-        )
+    for data, splits, share in _contests(bench):
+        yield bench.holdout(_contenders(data), data, splits, share)
 
 # %% ../../nbs/studies/comparison_runs.ipynb #ba8e0c0c
 class ScaledAlpha(TransformerMixin, BaseEstimator):

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['TUNED_ALPHAS', 'orbit', 'orbit_transforms', 'orbit_resolution', 'orbit_best', 'orbit_timing']
 
-# %% ../../nbs/studies/orbit_runs.ipynb #e8b8283e
+# %% ../../nbs/studies/orbit_runs.ipynb #8573d807
 from collections.abc import Callable, Iterator
 from functools import partial
 from timeit import repeat
@@ -21,11 +21,12 @@ from sklearn.pipeline import make_pipeline
 from . import published as _published
 from .cache import versions
 from .protocol import FRESH_ORBITS, PAPER_ORBITS, SEED, Bench, forest, tuned
+from ..density import DensityPersistence
 from ..experiments import Trial
 from ..search import QupidClassifier
 from ..vectorizer import Qupid
 
-# %% ../../nbs/studies/orbit_runs.ipynb #102c7d0e
+# %% ../../nbs/studies/orbit_runs.ipynb #7bf97f21
 TUNED_ALPHAS: Any = {0: 1000, 1: (500, 1000)}
 
 
@@ -74,7 +75,14 @@ def orbit_resolution(bench: Bench) -> Iterator[pd.DataFrame]:
 def orbit_best(bench: Bench) -> Iterator[pd.DataFrame]:
     labels = {"published": _published.ORBIT_PERSFORMER}
     trials = [Trial("QupidClassifier", QupidClassifier(random_state=SEED), labels=labels)]
-    yield bench.holdout(trials, bench.diagrams(bench.orbits(FRESH_ORBITS)), 10, 0.3)
+    clouds = bench.orbits(FRESH_ORBITS)
+    alpha = bench.diagrams(clouds)
+    yield bench.holdout(trials, alpha, 10, 0.3)
+    density = bench.diagrams(clouds, DensityPersistence())
+    both = alpha._replace(X=[a | d for a, d in zip(alpha.X, density.X)])
+    trials = [Trial("QupidClassifier, with density diagrams", trials[0].model)]
+    seconds = alpha.X.seconds + density.X.seconds
+    yield bench.holdout(trials, both, 10, 0.3).assign(diagram_seconds=seconds)
 
 # %% ../../nbs/studies/orbit_runs.ipynb #ce6ff656
 def orbit_timing(bench: Bench) -> Iterator[pd.DataFrame]:

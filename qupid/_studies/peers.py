@@ -5,31 +5,34 @@
 # %% auto #0
 __all__ = ['Peer', 'Images', 'Centres', 'Landscapes', 'BettiCurves', 'Statistics']
 
-# %% ../../nbs/studies/peers.ipynb #e4b19adf
+# %% ../../nbs/studies/peers.ipynb #c970a9d0
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
-from gudhi.representations import Atol, BettiCurve, Landscape, PersistenceImage
-from scipy.stats import entropy
+from gudhi.representations import Atol, Landscape
+from scipy.special import entr
 from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.cluster import KMeans
 
 from .._core.samples import read_channels
 from .._core.types import Floats
 
-# %% ../../nbs/studies/peers.ipynb #f7772e47
+# %% ../../nbs/studies/peers.ipynb #3774321b
 class Peer(TransformerMixin, BaseEstimator):
-    """One of gudhi's vectorizers for each channel."""
+    """A vectorizer for each channel."""
 
-    root: bool = False
+    scale: str = "plain"
 
     def fit(self, X: Any, y: Any = None) -> Self:
+        self.floors_ = [
+            min(d[np.isfinite(d)].min(initial=0) for d in c.diagrams) for c in read_channels(X)
+        ]
         self.parts_ = []
         for diagrams in self._channels(X):
             points = np.concatenate(diagrams)
-            self.parts_.append(
-                self._fit_channel(points) if len(points) and np.ptp(points) else None
-            )
+            usable = len(points) and (np.ptp(points) or isinstance(self, Statistics))
+            self.parts_.append(self._fit_channel(points) if usable else None)
         return self
 
     def transform(self, X: Any) -> Floats:
@@ -38,89 +41,108 @@ class Peer(TransformerMixin, BaseEstimator):
             filled = np.flatnonzero([len(diagram) for diagram in diagrams])
             if part is not None:
                 # Not every vectorizer takes an empty diagram; all give it zeros.
-                rows = np.asarray(
-                    part.transform([diagrams[i] for i in filled] or [np.ones((1, 2))])
-                )
+                rows = np.asarray(part([diagrams[i] for i in filled] or [np.ones((1, 2))]))
                 blocks.append(np.zeros((len(diagrams), rows.shape[1])))
                 blocks[-1][filled] = rows
         return np.hstack(blocks)
 
     def _channels(self, X: Any) -> list[list[Floats]]:
         return [
-            [self._prepare(d[np.isfinite(d[:, 1])]) for d in c.diagrams] for c in read_channels(X)
+            [self._order(self._rescale(d[np.isfinite(d[:, 1])], floor)) for d in channel.diagrams]
+            for channel, floor in zip(read_channels(X), self.floors_)
         ]
 
-    def _prepare(self, diagram: Floats) -> Floats:
+    def _rescale(self, diagram: Floats, floor: float) -> Floats:
+        if self.scale == "plain":
+            return diagram
+        above = np.maximum(diagram - floor, 0)
+        return np.sqrt(above) if self.scale == "root" else np.log(above + 1e-7)
+
+    def _order(self, diagram: Floats) -> Floats:
         """Put births below deaths, as all but Atol assume."""
-        return np.sort(np.sqrt(diagram) if self.root else diagram, axis=1)
+        return np.sort(diagram, axis=1)
 
     def _fit_channel(self, points: Floats) -> Any:
+        """A function from a list of diagrams to their vectors."""
         raise NotImplementedError
+
+# %% ../../nbs/studies/peers.ipynb #570ac93c
+def _images(births: Floats, lives: Floats, width: float, weighted: bool, diagrams: Any) -> Floats:
+    rows = []
+    for birth, death in map(np.transpose, diagrams):
+        across = np.exp(-(((birth[:, None] - births) / width) ** 2) / 2)
+        up = np.exp(-((((death - birth)[:, None] - lives) / width) ** 2) / 2)
+        rows.append((up.T @ (across * (death - birth)[:, None] if weighted else across)).ravel())
+    return np.array(rows) / (2 * np.pi * width**2)
+
+
+def _betti_curves(places: Floats, diagrams: Any) -> Any:
+    ends = (np.sort(diagram, axis=0).T for diagram in diagrams)
+    return [b.searchsorted(places, "right") - d.searchsorted(places, "right") for b, d in ends]
 
 
 class Images(Peer):
     def __init__(
-        self, size: int = 20, blur: float = 0.02, weighted: bool = False, root: bool = False
+        self, size: int = 20, blur: float = 0.02, weighted: bool = False, scale: str = "plain"
     ) -> None:
-        self.size, self.blur, self.weighted, self.root = size, blur, weighted, root
+        self.size, self.blur, self.weighted, self.scale = size, blur, weighted, scale
 
     def _fit_channel(self, points: Floats) -> Any:
         births, lives = points[:, 0], points[:, 1] - points[:, 0]
         extent = max(np.ptp(births), np.ptp(lives)) or np.ptp(points)
-        image = PersistenceImage(
-            bandwidth=self.blur * extent,
-            weight=(lambda point: point[1]) if self.weighted else (lambda point: 1.0),
-            resolution=[self.size, self.size] if np.ptp(births) else [1, 5 * self.size],
-            im_range=[births.min(), births.max(), lives.min(), lives.max()],
-        )
-        return image.fit([points[:1]])
+        shape = (self.size, self.size) if np.ptp(births) else (1, 5 * self.size)
+        axes = [np.linspace(x.min(), x.max(), count) for x, count in zip((births, lives), shape)]
+        return partial(_images, axes[0], axes[1], self.blur * extent, self.weighted)
 
 
 class Centres(Peer):
-    def __init__(self, size: int = 32, contrast: str = "gaussian", root: bool = False) -> None:
-        self.size, self.contrast, self.root = size, contrast, root
+    def __init__(self, size: int = 32, contrast: str = "gaussian", scale: str = "plain") -> None:
+        self.size, self.contrast, self.scale = size, contrast, scale
 
-    def _prepare(self, diagram: Floats) -> Floats:
-        return np.sqrt(diagram) if self.root else diagram
+    def _order(self, diagram: Floats) -> Floats:
+        return diagram
 
     def _fit_channel(self, points: Floats) -> Any:
         some = np.random.default_rng(0).choice(points, min(len(points), 10_000), replace=False)
         centres = min(self.size, len(np.unique(some.round(9), axis=0)))
-        return Atol(KMeans(centres, n_init=1, random_state=0), contrast=self.contrast).fit([some])
+        return (
+            Atol(KMeans(centres, n_init=1, random_state=0), contrast=self.contrast)
+            .fit([some])
+            .transform
+        )
 
 
 class Landscapes(Peer):
-    def __init__(self, layers: int = 5, size: int = 100, root: bool = False) -> None:
-        self.layers, self.size, self.root = layers, size, root
+    def __init__(self, layers: int = 5, size: int = 100, scale: str = "plain") -> None:
+        self.layers, self.size, self.scale = layers, size, scale
 
     def _fit_channel(self, points: Floats) -> Any:
-        return Landscape(self.layers, self.size).fit([points])
+        return Landscape(self.layers, self.size).fit([points]).transform
 
 
 class BettiCurves(Peer):
-    def __init__(self, size: int = 100, root: bool = False) -> None:
-        self.size, self.root = size, root
+    def __init__(self, size: int = 100, scale: str = "plain") -> None:
+        self.size, self.scale = size, scale
 
     def _fit_channel(self, points: Floats) -> Any:
-        return BettiCurve(predefined_grid=np.linspace(points.min(), points.max(), self.size)).fit(
-            [points[:1]]
-        )
+        return partial(_betti_curves, np.linspace(points.min(), points.max(), self.size))
 
-# %% ../../nbs/studies/peers.ipynb #8efb3d45
+# %% ../../nbs/studies/peers.ipynb #860e511b
 def _statistics(diagram: Floats) -> Floats:
-    if len(diagram) == 0:
-        return np.zeros(42)
     lives = np.ptp(diagram, axis=1)
     table = np.c_[diagram, diagram.mean(axis=1), lives]
     quantiles = np.quantile(table, [0, 0.1, 0.25, 0.5, 0.75, 0.9, 1], axis=0).ravel()
-    disorder = entropy(lives) if lives.any() else 0
+    disorder = entr(lives / lives.sum()).sum() if lives.any() else 0
     return np.r_[len(diagram), disorder, table.sum(0), table.mean(0), table.std(0), quantiles]
 
 
-class Statistics(Peer):
-    def fit(self, X: Any, y: Any = None) -> Self:
-        self.n_channels_ = len(read_channels(X[:1]))
-        return self
+def _summaries(diagrams: Any) -> Any:
+    return list(map(_statistics, diagrams))
 
-    def transform(self, X: Any) -> Floats:
-        return np.hstack([[_statistics(d) for d in diagrams] for diagrams in self._channels(X)])
+
+class Statistics(Peer):
+    def __init__(self, scale: str = "plain") -> None:
+        self.scale = scale
+
+    def _fit_channel(self, points: Floats) -> Any:
+        return _summaries

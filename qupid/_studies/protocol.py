@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['SEED', 'DEVELOPMENT_ORBITS', 'PAPER_ORBITS', 'FRESH_ORBITS', 'forest', 'tuned', 'Data', 'Bench']
 
-# %% ../../nbs/studies/protocol.ipynb #4316ac21
+# %% ../../nbs/studies/protocol.ipynb #e4b3eac6
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,10 +13,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from sklearn.ensemble import RandomForestClassifier
+from sklearn.ensemble import RandomForestClassifier, RandomForestRegressor
 from sklearn.model_selection import (
     GridSearchCV,
+    PredefinedSplit,
     RepeatedStratifiedKFold,
+    ShuffleSplit,
     StratifiedKFold,
     StratifiedShuffleSplit,
 )
@@ -29,32 +31,47 @@ from ..diagrams import AlphaPersistence
 from ..experiments import Trial, evaluate
 from ..graphs import HeatKernelPersistence
 
-# %% ../../nbs/studies/protocol.ipynb #39663421
+# %% ../../nbs/studies/protocol.ipynb #f6be3a4a
 SEED = 0
 DEVELOPMENT_ORBITS, PAPER_ORBITS, FRESH_ORBITS = 0, 1, 2
 
 
-def forest(vectorizer: Any, trees: int = 100) -> Pipeline:
+def forest(vectorizer: Any, trees: int = 100, regression: bool = False) -> Pipeline:
+    kind = RandomForestRegressor if regression else RandomForestClassifier
     return Pipeline(
-        [("vectorize", vectorizer), ("classify", RandomForestClassifier(trees, random_state=SEED))]
+        [
+            ("vectorize", vectorizer),
+            ("classify", kind(trees, max_features="sqrt", random_state=SEED)),
+        ]
     )
 
 
 def tuned(
-    method: str, vectorizer: Any, options: dict[str, Any], cv: Any = None, **labels: Any
+    method: str,
+    vectorizer: Any,
+    options: dict[str, Any],
+    cv: Any = None,
+    regression: bool = False,
+    **labels: Any,
 ) -> Trial:
     """A forest on a vectorizer whose options are chosen, with 30 trees, inside the training part."""
     grid = {f"vectorize__{name}": values for name, values in options.items()}
     cv = cv or StratifiedKFold(2, shuffle=True, random_state=SEED)
-    search = GridSearchCV(forest(vectorizer, 30), grid, cv=cv, refit=False, error_score="raise")
-    return Trial(method, forest(vectorizer), search, labels)
+    search = GridSearchCV(
+        forest(vectorizer, 30, regression), grid, cv=cv, refit=False, error_score="raise"
+    )
+    return Trial(method, forest(vectorizer, 100, regression), search, labels)
 
-# %% ../../nbs/studies/protocol.ipynb #ea3300a0
+# %% ../../nbs/studies/protocol.ipynb #84658aee
 class Data(NamedTuple):
     name: str
     X: Any
     y: Any
     seed: int | None = None  # of generated data
+
+    @property
+    def regression(self) -> bool:
+        return bool(self.y.dtype.kind == "f")
 
 
 @dataclass(frozen=True)
@@ -76,10 +93,10 @@ class Bench:
         return Data(name, *make_orbits(*size, random_state=seed), seed)
 
     def immune_cells(self) -> Data:
-        return self._thin(Data("immune cells", *fetch_immune_cells()))
+        return self.thin(Data("immune cells", *fetch_immune_cells()))
 
     def graphs(self, name: str, cut: float | None) -> Data:
-        data = self._thin(Data(name, *fetch_graphs(name)))
+        data = self.thin(Data(name, *fetch_graphs(name)))
         return self.diagrams(data, HeatKernelPersistence(min_persistence=cut))
 
     def diagrams(self, data: Data, maker: Any = None) -> Data:
@@ -92,8 +109,13 @@ class Bench:
         self, trials: Sequence[Trial], data: Data, splits: int, test_size: float
     ) -> pd.DataFrame:
         count = self.runs or (2 if self.quick else splits)
-        cv = StratifiedShuffleSplit(count, test_size=test_size, random_state=SEED)
-        return self._score(trials, data, cv).rename(columns={"split": "run"})
+        kind = ShuffleSplit if data.regression else StratifiedShuffleSplit
+        return self._score(trials, data, kind(count, test_size=test_size, random_state=SEED))
+
+    def own_split(self, trials: Sequence[Trial], data: Data, training: int) -> pd.DataFrame:
+        """Train on the first samples, and test on the rest."""
+        cv = PredefinedSplit(np.where(np.arange(len(data.y)) < training, -1, 0))
+        return self._score(trials, data, cv).assign(splitter=f"the first {training} train")
 
     def cross_validate(
         self, trials: Sequence[Trial], data: Data, repeats: int, folds: int = 10
@@ -101,7 +123,7 @@ class Bench:
         repeats, folds = (1, 2) if self.quick else (repeats, folds)
         repeats, folds = self.runs or repeats, self.folds or folds
         cv = RepeatedStratifiedKFold(n_splits=folds, n_repeats=repeats, random_state=SEED)
-        scores = self._score(trials, data, cv).rename(columns={"split": "run"})
+        scores = self._score(trials, data, cv)
         scores["run"] //= folds
         how: Any = {
             name: "mean" if str(name).endswith(("accuracy", "seconds")) else "first"
@@ -117,10 +139,14 @@ class Bench:
         scores = evaluate(trials, data.X, data.y, cv, n_jobs=self.n_jobs, cache=cache)
         scores.insert(0, "dataset", data.name)
         seconds = data.X.seconds if isinstance(data.X, Packed) else 0.0
-        return scores.assign(diagram_seconds=seconds, data_seed=data.seed)
+        return scores.rename(columns={"split": "run"}).assign(
+            diagram_seconds=seconds, data_seed=data.seed
+        )
 
-    def _thin(self, data: Data) -> Data:
+    def thin(self, data: Data) -> Data:
+        """In a quick run, twenty samples of each of the first five classes."""
         if not self.quick:
             return data
-        rows = np.concatenate([np.flatnonzero(data.y == label)[:20] for label in np.unique(data.y)])
+        some = [np.flatnonzero(data.y == label)[:20] for label in np.unique(data.y)[:5]]
+        rows = np.arange(min(100, len(data.y))) if data.regression else np.concatenate(some)
         return data._replace(X=[data.X[i] for i in rows], y=data.y[rows])

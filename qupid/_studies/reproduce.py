@@ -22,12 +22,13 @@ def run(name: str, bench: Bench) -> Iterator[pd.DataFrame]:
     module = import_module(f"qupid._studies.{EXPERIMENTS[name][0]}")
     return getattr(module, name.replace("-", "_"))(bench)
 
-# %% ../../nbs/studies/reproduce.ipynb #e31c5611
+# %% ../../nbs/studies/reproduce.ipynb #59c97c7f
 def summary(runs: pd.DataFrame) -> str:
     keys = [key for key in ("method", "classifier", "resolution") if key in runs]
     lines = {
         "accuracy": ("accuracy", "mean"),
         "std": ("accuracy", "std"),
+        "RMSE": ("rmse", "mean"),
         "published": ("published", "mean"),
         "tune (s)": ("tune_seconds", "mean"),
         "vectorize (s)": ("vectorize_seconds", "mean"),
@@ -41,7 +42,9 @@ def summary(runs: pd.DataFrame) -> str:
     title = str(runs.dataset.iloc[0])
     if "diagram_seconds" in runs:
         title += f": {runs.run.nunique()} runs, diagrams in {runs.diagram_seconds.max():.1f} s"
-    formats = {name: ("{:.2f}" if name.endswith("(s)") else "{:.1f}").format for name in shown}
+    formats = {
+        name: ("{:.2f}" if name.endswith(("(s)", "RMSE")) else "{:.1f}").format for name in shown
+    }
     return f"{title}\n{table.to_string(index=False, na_rep='-', formatters=formats)}\n"
 
 
