@@ -7,12 +7,14 @@ from numpy.testing import assert_allclose, assert_array_equal
 from sklearn import config_context
 from sklearn.base import clone
 from sklearn.dummy import DummyClassifier
-from sklearn.linear_model import LogisticRegression
+from sklearn.kernel_ridge import KernelRidge
+from sklearn.linear_model import LinearRegression, LogisticRegression
 from sklearn.model_selection import GroupKFold, LeaveOneGroupOut, ShuffleSplit, cross_val_score
 from sklearn.neighbors import KNeighborsClassifier
 from sklearn.pipeline import make_pipeline
 
-from qupid import Qupid, QupidClassifier, search
+from qupid import Qupid, QupidClassifier, QupidRegressor, search
+from qupid._core import ridge
 
 LABELS = np.array(["short", "long"] * 12)
 rng = np.random.default_rng(0)
@@ -110,7 +112,7 @@ def test_sample_weight():
     same, weights = [[[0, 1]]] * 24, np.where(LABELS == "long", 9, 1)
     model = QupidClassifier(cv=2, random_state=0).fit(same, LABELS, weights)
     assert model.predict_proba(same)[0, 0] == pytest.approx(0.9, abs=0.03)
-    assert list(model.scores_.values()) == pytest.approx([0.9] * 4)
+    assert list(model.scores_.values()) == pytest.approx([0.9] * 9)
     model = QupidClassifier(SIMPLE, random_state=0)
     without = model.fit(X[4:], LABELS[4:]).predict_proba(X)
     assert_allclose(model.fit(X, LABELS, PATIENTS > 0).predict_proba(X), without)
@@ -123,10 +125,85 @@ def test_sample_weight():
 
 
 def test_a_class_of_two_among_twenty_thousand(monkeypatch):
-    """Past 10,000 samples boosting holds out some of each class, unless told not to."""
-    ours = search._candidates
+    """Past 10,000 samples boosting would hold out some of each class, if allowed."""
+    ours = search.our_candidates
     name = "cumulative, boosting"
-    monkeypatch.setattr(search, "_candidates", lambda *given: {name: ours(*given)[name]})
+    monkeypatch.setattr(search, "our_candidates", lambda *given: {name: ours(*given)[name]})
     y = np.r_[np.arange(20_098) % 2, 2, 2]
     samples = [np.array([[0.0, 1 + label]]) for label in y]
     assert QupidClassifier(random_state=0).fit(samples, y).score(samples[:9], y[:9]) == 1
+
+
+def test_the_released_candidates_keep_their_names():
+    model = QupidClassifier(random_state=0).fit(X, LABELS)
+    released = {
+        "cumulative, boosting",
+        "cumulative, kernel",
+        "uniform wavelets, kernel",
+        "fine wavelets, forest",
+    }
+    assert released <= model.weights_.keys() == model.scores_.keys()
+    blend = sum(model.weights_[k] * fit.predict_proba(X) for k, fit in model.estimators_.items())
+    assert_allclose(model.predict_proba(X), blend)
+
+
+@pytest.mark.parametrize("kind", [QupidClassifier, QupidRegressor])
+def test_our_shortcuts_do_not_leak_across_a_group(kind):
+    """A patient's six samples are copies and its class is arbitrary: only a leak scores well."""
+    draw, patients = np.random.default_rng(1), np.arange(240) // 6
+    diagrams = draw.random((40, 12, 2)).cumsum(axis=2)
+    samples, y = list(diagrams[patients]), patients % 2
+    leaky = kind(random_state=0).fit(samples, y).scores_
+    assert leaky["all views, kernel"] > 0.95 and leaky["all views, trees"] > 0.95
+    for cv, groups in [(3, patients), (list(GroupKFold(4).split(y, y, patients)), None)]:
+        scores = kind(cv=cv, random_state=0).fit(samples, y, groups=groups).scores_
+        assert max(scores.values()) < (0.75 if kind is QupidClassifier else 0.3)
+
+
+def test_the_formula_for_leaving_one_out_equals_refitting():
+    features, targets, weights = rng.random((15, 4)), rng.random((15, 2)), 0.5 + rng.random(15)
+    path = ridge.Path(features, targets, weights)
+    for penalty, guess in zip(ridge.PENALTIES, path.leave_out(features, targets, weights)):
+        others = KernelRidge(penalty).fit(features[1:], targets[1:] - path.prior, weights[1:])
+        assert_allclose(guess[:1], path.prior + others.predict(features[:1]))
+
+
+def test_past_the_landmarks_every_sample_still_counts(monkeypatch):
+    monkeypatch.setattr(ridge, "LANDMARKS", 20)
+    places = np.random.default_rng(0).random((4000, 1))
+    noisy = places[:, 0] + np.random.default_rng(1).normal(0, 0.5, 4000)
+    model = ridge.RidgeRegressor("gauss", 0).fit(places, noisy)
+    assert len(model.landmarks_) == 20 and model.score(places, places[:, 0]) > 0.98
+
+
+CLOUDS = [np.c_[np.zeros(5), rng.random(5) + life] for life in np.linspace(0, 9, 60)]
+LIVES = np.array([diagram.mean() for diagram in CLOUDS])
+
+
+@pytest.mark.parametrize(("unit", "origin"), [(1, 0), (1e-9, 0), (1e6, 1e12)])
+def test_regression_in_any_unit(unit, origin):
+    y = origin + unit * LIVES
+    model = QupidRegressor(random_state=0).fit(CLOUDS[::2], y[::2])
+    assert pickle.loads(pickle.dumps(model)).score(CLOUDS[1::2], y[1::2]) > 0.98
+    assert sum(model.weights_.values()) == pytest.approx(1) and not hasattr(model, "classes_")
+
+
+def test_regression_with_candidates_weights_and_a_constant():
+    own = {"line": make_pipeline(Qupid(9, 0, "id", binning="linear"), LinearRegression())}
+    spoilt = np.r_[1e6, LIVES[1:]]
+    assert QupidRegressor(own).fit(CLOUDS, spoilt, spoilt < 99).scores_["line"] > 0.98
+    assert_allclose(QupidRegressor().fit(CLOUDS[:2], [7, 7]).predict([[], CLOUDS[9]]), 7)
+
+
+@pytest.mark.parametrize("bad", [np.nan, np.inf, None, "tall"])
+def test_regression_names_a_bad_target(bad):
+    with pytest.raises(ValueError, match="sample 2"):
+        QupidRegressor().fit(CLOUDS[:3], [1.0, 2.0, bad])
+
+
+@pytest.mark.parametrize("output", ["default", "pandas"])
+def test_workers_and_output_settings_change_nothing(output):
+    expected = QupidClassifier(random_state=0).fit(X, LABELS).predict_proba(X)
+    with config_context(transform_output=output):
+        found = QupidClassifier(random_state=0, n_jobs=2).fit(X, LABELS).predict_proba(X)
+    assert_allclose(found, expected, atol=1e-9)

@@ -12,7 +12,15 @@ from sklearn.linear_model import RidgeClassifier
 from sklearn.model_selection import GridSearchCV
 from sklearn.pipeline import make_pipeline
 
-from qupid import AlphaPersistence, Grid, HeatKernelPersistence, Qupid, QupidClassifier
+from qupid import (
+    AlphaPersistence,
+    Grid,
+    HeatKernelPersistence,
+    MultiQupid,
+    Qupid,
+    QupidClassifier,
+    QupidRegressor,
+)
 from qupid.datasets import make_orbits
 
 
@@ -23,6 +31,8 @@ from qupid.datasets import make_orbits
         AlphaPersistence([1], squared=False),
         HeatKernelPersistence([1], min_persistence=0.1),
         QupidClassifier(random_state=3),
+        QupidRegressor(random_state=3),
+        MultiQupid(n_jobs=2),
     ],
 )
 def test_clone_and_pickle_keep_parameters(estimator):

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['our_candidates']
 
-# %% ../../nbs/core/candidates.ipynb #94d5be18
+# %% ../../nbs/core/candidates.ipynb #01f23c4a
 from typing import Any
 
 import numpy as np
@@ -13,13 +13,14 @@ from sklearn import ensemble
 from sklearn.pipeline import make_pipeline, make_union
 from sklearn.preprocessing import FunctionTransformer
 
+from .confidence import BoldTrees
 from .ridge import RidgeClassifier, RidgeRegressor
 from .scaling import RootScaler, SomeColumns
 from .views import VIEWS
 from ..multi import MultiQupid
 from ..vectorizer import Qupid
 
-# %% ../../nbs/core/candidates.ipynb #674a66e0
+# %% ../../nbs/core/candidates.ipynb #6bcbb4f7
 def _trees(seed: int, samples: int, classes: int) -> tuple[Any, Any, Any]:
     rounds = int(np.clip(min(600, samples) // (classes if classes > 2 else 1), 1, 120))
     boosting = {
@@ -44,7 +45,7 @@ def _trees(seed: int, samples: int, classes: int) -> tuple[Any, Any, Any]:
     return (
         getattr(ensemble, f"HistGradientBoosting{kind}")(**boosting),
         getattr(ensemble, f"RandomForest{kind}")(**forest),
-        getattr(ensemble, f"ExtraTrees{kind}")(**forest),
+        (BoldTrees if classes else ensemble.ExtraTreesRegressor)(**forest),
     )
 
 

@@ -22,7 +22,7 @@ from sklearn.utils.validation import has_fit_parameter
 from .checks import as_numbers, check_whole
 from .types import Floats, Indices
 
-# %% ../../nbs/core/folds.ipynb #04f1ab16
+# %% ../../nbs/core/folds.ipynb #4044e4df
 def per_sample(name: str, values: Any, count: int) -> NDArray[Any]:
     array = np.asarray(values)
     if array.shape not in ((count,), (count, 1)):
@@ -60,8 +60,8 @@ def encode_classes(y: Any, count: int) -> tuple[NDArray[Any], Indices]:
 
 def check_targets(y: Any, count: int) -> Floats:
     values = per_sample("y", y, count)
-    for i, value in enumerate(values.tolist()):
-        if not isinstance(value, Real | Decimal) or not abs(float(value)) < 1e150:
+    for i, value in enumerate(np.asarray(y, object).ravel()):
+        if not isinstance(value, Real | Decimal | np.bool_) or not abs(float(value)) < 1e150:
             raise ValueError(
                 f"y must hold finite numbers, but sample {i} has {value!r}. Convert it, or use "
                 "QupidClassifier for classes."

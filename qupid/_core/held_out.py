@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['answers', 'Exam']
 
-# %% ../../nbs/core/held_out.ipynb #787db974
+# %% ../../nbs/core/held_out.ipynb #de78a543
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,6 +14,7 @@ from sklearn import config_context
 from sklearn.base import clone
 from sklearn.pipeline import Pipeline
 
+from .confidence import BoldTrees
 from .folds import Fold, fit_weighted
 from .ridge import KernelModel
 from .samples import Checked
@@ -39,7 +40,7 @@ def _rows(X: Any, rows: Any) -> Any:
         return X.select(rows)
     return X[rows] if isinstance(X, np.ndarray) else [X[i] for i in rows]
 
-# %% ../../nbs/core/held_out.ipynb #533b1dbb
+# %% ../../nbs/core/held_out.ipynb #cf250c82
 @dataclass
 class Exam:
     """The training data, and the samples that are held out from it."""
@@ -54,6 +55,11 @@ class Exam:
     @property
     def held(self) -> Indices:
         return np.concatenate([test for _, test in self.folds])
+
+    @property
+    def stakes(self) -> Floats:
+        """The weights of the held-out samples."""
+        return np.ones(len(self.held)) if self.weights is None else self.weights[self.held]
 
     def fit(self, name: str, model: Any, X: Any, rows: Any = None) -> Any:
         if rows is None:
@@ -88,7 +94,17 @@ class Exam:
                 folds = None if self.one_by_one else self.folds
                 found = last.fit_held_out(vectors, self.y, self.weights, folds, self.held)
                 return _widen(found, getattr(last, "classes_", [0]), self.classes or 1), model
-            if self.one_by_one and getattr(last, "bootstrap", False):
-                last.fit(np.asfortranarray(vectors), self.y, self.weights)  # trees read columns
-                return self.out_of_bag(last, vectors), model
-            return np.concatenate([self.by_fold(name, last, vectors, *f) for f in self.folds]), None
+            if not hasattr(last, "bootstrap"):
+                return self._by_folds(name, last, vectors), None
+            last.fit(np.asfortranarray(vectors), self.y, self.weights)  # trees read columns
+            if self.one_by_one:
+                found = self.out_of_bag(last, vectors)
+            else:
+                found = self._by_folds(name, last, vectors)
+            if isinstance(last, BoldTrees):
+                met = last.classes_
+                found[:, met] = last.calibrate(found[:, met], self.y[self.held], self.stakes)
+            return found, model
+
+    def _by_folds(self, name: str, model: Any, vectors: Any) -> Floats:
+        return np.concatenate([self.by_fold(name, model, vectors, *fold) for fold in self.folds])
