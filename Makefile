@@ -33,6 +33,7 @@ lab: $(READY)
 export: $(READY)
 	$(BIN)/ruff format --quiet
 	$(BIN)/nbdev-export
+	$(BIN)/python tools/pack_results.py
 
 # Run notebooks (all, or those in NB) and save them with clean outputs.
 refresh: export

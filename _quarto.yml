@@ -34,11 +34,13 @@ website:
           - case_studies/orbits.ipynb
           - case_studies/graphs.ipynb
           - case_studies/immune_cells.ipynb
+          - case_studies/new_data.ipynb
           - case_studies/comparison.ipynb
       - section: Guides
         contents:
-          - guides/choosing.ipynb
           - guides/recipes.ipynb
+          - guides/choosing.ipynb
+          - guides/multi.ipynb
           - guides/images.ipynb
           - guides/series.ipynb
           - guides/density.ipynb
@@ -48,6 +50,7 @@ website:
           - guides/explorers.ipynb
           - guides/datasets.ipynb
           - guides/scale.ipynb
+          - guides/glossary.ipynb
       - section: Reference
         contents:
           - text: All names
@@ -60,7 +63,9 @@ website:
           - reference/images.md
           - reference/series.md
           - reference/density.md
+          - reference/multi.md
           - reference/search.md
+          - reference/explanations.md
           - reference/experiments.md
           - reference/datasets.md
           - reference/interop.md
@@ -81,8 +86,10 @@ website:
           - core/clouds.ipynb
           - core/columns.ipynb
           - core/compiler.ipynb
+          - core/confidence.ipynb
           - core/cost.ipynb
           - core/extended.ipynb
+          - core/filtrations.ipynb
           - core/folds.ipynb
           - core/foreign.ipynb
           - core/frames.ipynb
@@ -95,6 +102,7 @@ website:
           - core/makers.ipynb
           - core/parallel.ipynb
           - core/planar.ipynb
+          - core/removal.ipynb
           - core/ridge.ipynb
           - core/rounding.ipynb
           - core/samples.ipynb
@@ -125,6 +133,7 @@ website:
       - section: Inside the figures
         contents:
           - plots/data.ipynb
+          - plots/explanation.ipynb
           - plots/explorer.ipynb
           - plots/measures.ipynb
           - plots/results.ipynb
@@ -134,6 +143,7 @@ website:
           - studies/cache.ipynb
           - studies/catalogue.ipynb
           - studies/comparison_runs.ipynb
+          - studies/folding.ipynb
           - studies/graph_runs.ipynb
           - studies/immune_runs.ipynb
           - studies/new_data_runs.ipynb
@@ -142,6 +152,7 @@ website:
           - studies/protocol.ipynb
           - studies/published.ipynb
           - studies/reproduce.ipynb
+          - studies/stand_ins.ipynb
 
 format:
   html:

@@ -1,16 +1,15 @@
 """How long each explorer takes to answer a slider, up to the finished PNG."""
 
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import networkx as nx
 import numpy as np
-import pandas as pd
 
 from benchmarks.report import Report, seconds
 from qupid import AlphaPersistence, Qupid, widgets
 from qupid.datasets import make_orbits
+from qupid.experiments import load_results
 
 
 def main() -> None:
@@ -19,7 +18,7 @@ def main() -> None:
     diagrams = AlphaPersistence().transform(clouds)
     vectorizer = Qupid().fit(diagrams)
     features = vectorizer.transform(diagrams)
-    scores = pd.read_csv(Path(__file__).parents[1] / "results" / "orbit-resolution.csv")
+    scores = load_results("orbit-resolution")
     moves: dict[str, tuple[Any, str, list[float]]] = {
         "filtration": (widgets.explore_filtration(), "radius", [0.1, 0.5]),
         "orbits": (widgets.explore_orbits(), "example", [1, 2]),

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from .density import DensityPersistence as DensityPersistence
     from .diagrams import AlphaPersistence as AlphaPersistence
+    from .explanations import explain as explain
     from .graphs import HeatKernelPersistence as HeatKernelPersistence
     from .images import PixelPersistence as PixelPersistence
     from .interop import Weighted as Weighted
@@ -35,6 +36,7 @@ _HOMES = {
     "QupidRegressor": "search",
     "SeriesPersistence": "series",
     "Weighted": "interop",
+    "explain": "explanations",
     "from_giotto": "interop",
     "from_multipers": "interop",
     "quantize": "quantization",

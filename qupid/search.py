@@ -28,8 +28,8 @@ from ._core.types import Array, Floats, Samples, Seed, Splitter
 # %% auto #0
 __all__ = ['QupidClassifier', 'QupidRegressor']
 
-# %% ../nbs/08_search.ipynb #5be22259
-def _weigh(predictions: Floats, truth: Floats) -> Floats:
+# %% ../nbs/08_search.ipynb #258ab24c
+def _weigh(predictions: np.ndarray, truth: np.ndarray) -> np.ndarray:
     """Weights that sum to 1, given predictions of shape (candidates, samples, classes)."""
     weights, _ = nnls(predictions.reshape(len(predictions), -1).T, truth.ravel())
     return weights / weights.sum() if weights.any() else np.full(len(weights), 1 / len(weights))

@@ -3,11 +3,10 @@ import sys
 import time
 from pathlib import Path
 
-import networkx as nx
-import numpy as np
 import pandas as pd
 import pytest
 from sklearn.dummy import DummyClassifier
+from sklearn.ensemble import RandomForestRegressor
 from sklearn.model_selection import KFold
 from sklearn.pipeline import make_pipeline
 
@@ -22,6 +21,7 @@ from qupid._studies import published as _published
 from qupid._studies.catalogue import EXPERIMENTS
 from qupid._studies.protocol import Bench, forest
 from qupid._studies.reproduce import run, summary
+from qupid._studies.stand_ins import STAND_INS
 from qupid.datasets import make_orbits
 from qupid.experiments import Trial, evaluate
 
@@ -79,34 +79,18 @@ def test_a_killed_run_resumes(cache, tmp_path):
 def tiny_data(monkeypatch):
     """Generated stand-ins for all data sets, tiny forests, and two entries of each sweep."""
 
-    def graphs(name):
-        labels = np.arange(18) % 3
-        return [nx.gnm_random_graph(9, 9 + 9 * k, seed=i) for i, k in enumerate(labels)], labels
-
-    clouds, classes = make_orbits(8, 40, rhos=[1, 2.5, 4.3], random_state=0)
-    cells = list(clouds), np.array(["CD68", "CD8", "FoxP3"])[classes]
     real_forest = _protocol.RandomForestClassifier
     patch = monkeypatch.setattr
     patch(_protocol, "RandomForestClassifier", lambda _, **options: real_forest(2, **options))
+    patch(
+        _protocol, "RandomForestRegressor", lambda _, **options: RandomForestRegressor(2, **options)
+    )
     patch(_protocol, "make_orbits", lambda *_, **options: make_orbits(12, 30, **options))
-    patch(_protocol, "fetch_graphs", graphs)
-    patch(_protocol, "fetch_immune_cells", lambda: cells)
+    for name, stand_in in STAND_INS.items():
+        patch(_protocol if hasattr(_protocol, name) else datasets, name, stand_in)
     patch(_published, "BASES", _published.BASES[:2])
     patch(_published, "IMMUNE_BASES", _published.BASES)
     patch(_published, "IMMUNE_HEADLINES", {"three classes": 79.4})
-    pictures = [np.tri(9, 9 + i, 3 * k, bool) for i, k in enumerate(classes)]
-    meshes = [{0: np.sort(cloud)} for cloud in clouds]
-    curves, order = clouds[..., 0], np.arange(24).reshape(3, 8).T.ravel()
-    atoms = [{"C": np.c_[cloud[:9], cloud[9:18, 0]]} for cloud in clouds]
-    patch(datasets, "fetch_mpeg7", lambda: (pictures, classes))
-    patch(datasets, "fetch_shrec14", lambda time: (meshes, classes))
-    patch(datasets, "fetch_freesolv", lambda: (atoms, classes / 2))
-
-    def series(name, subset="all"):
-        rows = order[: 12 if subset == "train" else 24]
-        return curves[rows], classes[rows]
-
-    patch(datasets, "fetch_series", series)
     for module in (_comparison_runs, _new_data_runs):
         patch(module, "SERIES", ("OSULeaf",))
     for module in (_graph_runs, _comparison_runs):

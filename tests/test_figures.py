@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from qupid import AlphaPersistence, Qupid, plots, widgets
+from qupid import AlphaPersistence, HeatKernelPersistence, Qupid, plots, widgets
 
 rng = np.random.default_rng(0)
 CLOUDS = list(rng.random((8, 30, 2)))
@@ -65,6 +65,7 @@ def test_plots_draw_on_the_axes_they_are_given():
         (plots.plot_grid, MODEL.grids_[1]),
         (plots.plot_importance_map, MODEL, VECTORS[0]),
         (plots.plot_resolution, SCORES),
+        (plots.plot_scores, SCORES.assign(dataset=LABELS[:4], published=2)),
     ]
     figure, axes = plt.subplots(len(calls))
     for ax, (plot, *arguments) in zip(axes, calls):
@@ -72,3 +73,55 @@ def test_plots_draw_on_the_axes_they_are_given():
     figure.canvas.draw()
     assert plt.get_fignums() == [figure.number]
     plt.close(figure)
+
+
+def test_a_third_coordinate_counts_and_is_mentioned():
+    angles = np.linspace(0, 2 * np.pi, 30, endpoint=False)
+    upright = np.c_[np.cos(angles), np.zeros(30), np.sin(angles)]  # from above, it is a line
+    explorer = widgets.explore_filtration(upright)
+    explorer.controls["radius"].value = 0.5
+    for cloud, diagram in (explorer.figure.axes, plots.plot_filtration(upright, 0.5)):
+        assert diagram.get_legend().get_texts()[1].get_text() == "degree 1: 1 alive"
+        assert "2 of 3 coordinates" in cloud.get_xlabel()
+    plt.close("all")
+
+
+def test_phases_have_their_own_scale_and_frequency_axes():
+    model = Qupid(8, basis="fft").fit(SAMPLES)
+    _, phase = plots.plot_bands(model.bands(model.transform(SAMPLES)[0]))[1]
+    assert phase.images[0].get_clim() == (-np.pi, np.pi) and phase.get_xlabel() == "birth frequency"
+    plt.close("all")
+
+
+def test_a_lone_point_shows_beside_hundreds():
+    measure = np.zeros((8, 8))
+    measure[0, 0], measure[7, 7] = 500, 1
+    assert plots.plot_measure(measure, MODEL.grids_[1]).collections[0].norm(1) > 0.25
+    plt.close("all")
+
+
+def test_an_axis_of_one_bin_is_drawn_as_one():
+    sizes = rng.random(MODEL.n_features_out_)
+    for axes in (plots.plot_bands(MODEL.bands(VECTORS[0])), plots.plot_importances(MODEL, sizes)):
+        assert [row[0].images[0].get_array().shape[1] for row in axes] == [1, 9]
+    assert sum(ax.images[0].get_array().sum() for ax in axes.flat) == pytest.approx(sizes.sum())
+    plt.close("all")
+
+
+def test_points_that_never_die_get_a_note():
+    assert (
+        "1 point that never dies"
+        in widgets.explore_pipeline(SAMPLES[0][0]).figure.axes[0].get_xlabel()
+    )
+    assert widgets.explore_pipeline(SAMPLES[0][1]).figure.axes[0].get_xlabel() == "birth"
+
+
+def test_diagrams_on_different_scales_each_fill_a_panel():
+    [graph] = HeatKernelPersistence().transform([nx.karate_club_graph()])
+    for sample in (graph, list(graph.values())):
+        ax = plots.plot_diagram(sample)
+        assert len(ax.child_axes) == 2
+        for panel in ax.child_axes:
+            values = np.concatenate([line.get_xydata() for line in panel.lines[1:]])
+            assert np.ptp(values) > 0.7 * np.ptp(panel.get_xlim())
+    plt.close("all")

@@ -22,6 +22,7 @@ unwanted = "nbdev fastcore IPython jupyterlab matplotlib ipywidgets networkx das
 sys.modules.update(dict.fromkeys([*unwanted.split(), "numba", "pythoncdt", "openpyxl"]))
 import qupid, qupid._cli
 assert qupid.__file__.startswith(sys.argv[1]), qupid.__file__
+assert len(qupid.experiments.load_results("orbit")) == 20
 sys.exit(qupid._cli.main(["reproduce", "orbit", "--quick", "--n-jobs", "1"]))
 """
 

@@ -6,6 +6,8 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import pack_results
+
 ROOT = Path(__file__).resolve().parents[1]
 
 
@@ -14,6 +16,8 @@ def modules(root: Path) -> dict[Path, bytes]:
 
 
 def main() -> None:
+    if not pack_results.is_current():
+        sys.exit("The package's copy of results/ is out of date. Run `make export`.")
     committed = modules(ROOT)
     with TemporaryDirectory() as name:
         copy = Path(name)

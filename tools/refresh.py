@@ -25,6 +25,8 @@ def refresh(path: Path) -> None:
             data.pop(WIDGET, None)
             if output.get("name") == "stderr":
                 sys.exit(f"{path} prints a warning:\n{output.text}")
+            if "GENERATED data" in output.get("text", ""):
+                sys.exit(f"{path} needs the real data. Set QUPID_DATA.")
             if path.stem == "index" and "explore_pipeline" in cell.source:
                 # The README shows this figure too.
                 (ROOT / "nbs/pipeline.png").write_bytes(base64.b64decode(data["image/png"]))

@@ -39,7 +39,7 @@ class Block(NamedTuple):
     essential: Indices  # the points with an infinite coordinate
     weights: Floats | None
 
-# %% ../../nbs/core/blocks.ipynb #a74c5d07
+# %% ../../nbs/core/blocks.ipynb #07835701
 @dataclass
 class Channel:
     """The diagrams that all samples have under one name."""
@@ -173,7 +173,7 @@ class Channel:
 
     def _refuse(self, row: int, point: Floats) -> None:
         cause = (
-            "holds NaN. Remove the point, or write inf for a feature that never dies."
+            "holds NaN. Remove the point, or write inf for a hole that never dies."
             if np.isnan(point).any()
             else "has a persistence too large for a float. Rescale the diagrams."
         )

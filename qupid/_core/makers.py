@@ -18,7 +18,7 @@ from .frames import named_columns
 # %% auto #0
 __all__ = ['with_index', 'DiagramMaker']
 
-# %% ../../nbs/core/makers.ipynb #8fe56814
+# %% ../../nbs/core/makers.ipynb #b56631c0
 def _keeps_index(estimator: Any, X: Any) -> bool:
     if not hasattr(X, "iloc"):
         return False
@@ -92,6 +92,10 @@ class DiagramMaker(TransformerMixin, BaseEstimator):
         """
 
     def _check_params(self) -> Any:
+        raise NotImplementedError
+
+    def _sources(self, sample: Any) -> dict[Any, tuple[Any, int]]:
+        """For each channel of one sample, its filtration and its degree."""
         raise NotImplementedError
 
     def _samples(self, X: Any) -> list[Any]:

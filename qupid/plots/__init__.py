@@ -1,6 +1,7 @@
 """Figures of clouds, graphs, diagrams, measures and results. Needs `qupid-tda[plots]`."""
 
 from ._data import plot_cloud, plot_diagram, plot_filtration, plot_heat, plot_orbits
+from ._explanation import plot_explanation
 from ._measures import (
     plot_bands,
     plot_grid,
@@ -9,12 +10,13 @@ from ._measures import (
     plot_measure,
     plot_pipeline,
 )
-from ._results import plot_resolution, plot_tsne
+from ._results import plot_resolution, plot_scores, plot_tsne
 
 __all__ = [
     "plot_bands",
     "plot_cloud",
     "plot_diagram",
+    "plot_explanation",
     "plot_filtration",
     "plot_grid",
     "plot_heat",
@@ -24,5 +26,6 @@ __all__ = [
     "plot_orbits",
     "plot_pipeline",
     "plot_resolution",
+    "plot_scores",
     "plot_tsne",
 ]

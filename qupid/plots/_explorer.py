@@ -21,7 +21,7 @@ except ImportError as error:
         "Explorers need ipywidgets and matplotlib. Install Qupid with its [plots] extra."
     ) from error
 
-# %% ../../nbs/plots/explorer.ipynb #09908103
+# %% ../../nbs/plots/explorer.ipynb #0b8d8fc5
 def new_figure(width: float, height: float) -> Figure:
     figure = Figure((width, height), dpi=100, layout="constrained")
     FigureCanvasAgg(figure)
@@ -41,8 +41,6 @@ class Explorer(ipywidgets.VBox):
         figure.set_layout_engine("none")
         for name, control in controls.items():
             control.description = name
-            if control.has_trait("continuous_update"):
-                control.continuous_update = False
             control.observe(self._redraw, "value")
         row = ipywidgets.HBox(list(controls.values()), layout={"flex_flow": "row wrap"})
         super().__init__([row, self.picture])

@@ -54,11 +54,19 @@ def panels(ax: Any, rows: int, columns: int, size: tuple[float, float], **option
         raise ValueError(f"ax must hold {rows * columns} axes for this figure, got {np.size(ax)}.")
     return np.reshape(ax, (rows, columns))
 
-# %% ../../nbs/plots/style.ipynb #4ae8dc5a
+# %% ../../nbs/plots/style.ipynb #190fe7e5
 def colour_bar(ax: Any, artist: Any, label: str) -> None:
     if hasattr(ax, "_qupid_bar"):
         ax._qupid_bar.update_normal(artist)
     else:
         ax._qupid_bar = ax.figure.colorbar(artist, cax=ax.inset_axes((1.04, 0, 0.05, 1)))
     ax._qupid_bar.set_label(label)
-    ax._qupid_bar.ax.locator_params(nbins=3)
+    norm = artist.norm
+    if hasattr(norm, "linthresh"):
+        powers = 10.0 ** np.arange(1 + int(np.log10(norm.vmax)))
+        powers = powers[:: 1 + len(powers) // (3 if norm.vmin < 0 else 5)]
+        ticks = np.r_[-powers[::-1] if norm.vmin < 0 else [], 0, powers]
+        ax._qupid_bar.set_ticks(ticks, labels=[f"{tick:g}" for tick in ticks])
+        ax._qupid_bar.minorticks_off()
+    else:
+        ax._qupid_bar.ax.locator_params(nbins=3)

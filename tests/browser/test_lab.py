@@ -57,9 +57,15 @@ def test_sliders_move_the_picture_and_shift_tab_explains(lab, page, screenshots)
     for number, explorer in enumerate(explorers.all()):
         picture = explorer.locator("img")
         before, source = picture.screenshot(), picture.get_attribute("src")
-        track = explorer.locator(".noUi-base").first
-        track.click(position={"x": 0.6 * track.bounding_box()["width"], "y": 2})
-        expect(picture).not_to_have_attribute("src", source, timeout=60_000)
+        handle = explorer.locator(".noUi-handle").first
+        handle.hover()
+        box = handle.bounding_box()
+        page.mouse.down()
+        page.mouse.move(box["x"] + 60, box["y"] + 4, steps=6)
+        expect(picture).not_to_have_attribute("src", source, timeout=60_000)  # still held down
+        page.mouse.up()
+        page.wait_for_timeout(1000)
+        page.wait_for_function(f"{kernel}?.status === 'idle'")
         picture.evaluate("image => image.decode()")
         assert picture.screenshot() != before
         page.screenshot(path=screenshots / f"lab-{number}.png")

@@ -5,6 +5,7 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
+import pages
 import pytest
 from playwright.sync_api import expect
 
@@ -13,6 +14,11 @@ import qupid
 ROOT = Path(__file__).parents[2]
 SITE = ROOT / "_docs"
 PAGES = sorted(str(path.relative_to(SITE)) for path in SITE.rglob("*.html"))
+
+CLIPPED = """[...document.querySelectorAll("main, main *:not(.katex *)")]
+    .filter(e => e.clientWidth > 9 && e.scrollWidth > e.clientWidth + 2)
+    .filter(e => getComputedStyle(e).overflowX != "visible" || e.matches("main"))
+    .map(e => e.innerText.slice(0, 80))"""
 
 
 class QuietHandler(SimpleHTTPRequestHandler):
@@ -64,6 +70,11 @@ def test_page(name, site, page, screenshots):
     assert not [link for link in links if link.startswith(site) and not resolves(link)]
     page.screenshot(path=screenshots / f"{name.replace('/', '-')}.png", full_page=True)
 
+    page.eval_on_selector_all("main details", "all => all.forEach(e => (e.open = true))")
+    assert not page.evaluate(CLIPPED)
+    page.set_viewport_size({"width": 390, "height": 800})
+    page.wait_for_function("document.documentElement.scrollWidth <= 390", timeout=3000)
+
     page.eval_on_selector_all("code, .sourceCode, .katex", "all => all.forEach(e => e.remove())")
     assert "$" not in page.inner_text("main")
     outputs = " ".join(page.locator(".cell-output").all_inner_texts())
@@ -77,3 +88,34 @@ def test_mathematics_and_search(site, page):
     page.keyboard.press("/")
     page.keyboard.type("heat kernel signature")
     expect(page.locator("a[href*='05_graphs.html#']").first).to_be_visible()
+
+
+@pytest.mark.parametrize(
+    "name", ["index", "01_diagrams", "03_transforms", "05_graphs", "06_experiments"]
+)
+def test_sliders_work_from_plain_files(name, page, screenshots):
+    page.context.unroute_all()
+    page.route(re.compile("^https?:"), lambda route: route.abort())
+    page.goto((SITE / f"{name}.html").as_uri())
+    cells = page.locator(".cell:has(.sliders)").all()
+    assert cells
+    for cell in cells:
+        picture = cell.locator("img")
+        for control in cell.locator("input, select").all():
+            control.focus()
+            seen = set()
+            for key in ("Home", "End"):
+                control.press(key)
+                picture.evaluate("image => image.decode()")
+                seen.add(picture.screenshot())
+            assert len(seen) == 2
+        frames = list((SITE / cell.locator(".sliders").get_attribute("data-frames")).iterdir())
+        assert sum(frame.stat().st_size for frame in frames) < 1_500_000
+    cells[0].screenshot(path=screenshots / f"slider-{name}.png")
+    assert (SITE / f"{name}.html").stat().st_size < 1_000_000
+
+
+@pytest.mark.parametrize("name", pages.PAGES, ids=str)
+def test_a_page_offers_its_notebook(name):
+    assert f'href="{name.name}" download' in (SITE / name).with_suffix(".html").read_text()
+    assert (SITE / name).read_bytes() == (pages.NOTEBOOKS / name).read_bytes()

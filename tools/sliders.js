@@ -1,0 +1,15 @@
+// Each frame is named by the positions of the controls, and is fetched when it is first wanted.
+{
+  const panel = document.currentScript.previousElementSibling;
+  const controls = [...panel.querySelectorAll("input, select")];
+  panel.hidden = false;
+  panel.addEventListener("input", () => {
+    const positions = controls.map((control) => control.selectedIndex ?? control.value);
+    for (const slider of panel.querySelectorAll("input")) {
+      const text = JSON.parse(slider.dataset.texts)[slider.value];
+      slider.nextElementSibling.value = slider.ariaValueText = text;
+    }
+    const picture = panel.closest(".cell").querySelector("img");
+    picture.src = `${panel.dataset.frames}/${positions.join("-")}.webp`;
+  });
+}
