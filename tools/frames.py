@@ -12,7 +12,7 @@ from typing import Any
 
 import nbformat
 import numpy as np
-from pages import code_cells
+from pages import code_cells, imports
 from PIL import Image
 
 SCRIPT = Path(__file__).with_name("sliders.js").read_text(encoding="utf-8")
@@ -39,11 +39,11 @@ def _sweeps(kind: str, controls: dict[str, Any]) -> dict[str, list[Any]]:
 
 def _explorer(page: Path, source: str) -> Any:
     """Run a cell that ends in an explorer. It may use the page's imports, and nothing else."""
-    nodes = ast.parse("\n".join(code_cells(page))).body
-    imports: list[ast.stmt] = [n for n in nodes if isinstance(n, ast.Import | ast.ImportFrom)]
+    nodes = ast.parse("\n".join([*code_cells(page), imports(page)])).body
+    loads: list[ast.stmt] = [n for n in nodes if isinstance(n, ast.Import | ast.ImportFrom)]
     *first, last = ast.parse(source).body
     names: dict[str, Any] = {}
-    exec(ast.unparse(ast.Module(imports + first, [])), names)
+    exec(ast.unparse(ast.Module(loads + first, [])), names)
     return eval(ast.unparse(last), names)
 
 

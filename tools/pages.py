@@ -58,20 +58,12 @@ def imports(page: Path) -> str:
 
 
 def add_header(page: Path, notebook: Any) -> None:
-    """Put the link under the title, and the imports before the first code that is shown."""
-    cells = notebook.cells
+    """Put the link and the imports under the title."""
+    header = [nbformat.v4.new_markdown_cell(LINK_PLACE)]
     if needed := imports(page):
-        first = next(i for i, c in enumerate(cells) if c.cell_type == "code" and is_shown(c.source))
-        start = next(
-            i for i, c in enumerate(cells) if i > 1 and c.source.startswith("## ") or i == first
-        )
-        cells.insert(
-            start,
-            nbformat.v4.new_code_cell(
-                "#| code-fold: show\n#| code-summary: Imports for this page\n" + needed
-            ),
-        )
-    cells.insert(1, nbformat.v4.new_markdown_cell(LINK_PLACE))
+        options = "#| code-fold: true\n#| code-summary: The imports for the code on this page\n"
+        header.append(nbformat.v4.new_code_cell(options + needed))
+    notebook.cells[1:1] = header
 
 
 def add_download(page: Path, site: Path) -> None:
