@@ -20,7 +20,7 @@ from .views import VIEWS
 from ..multi import MultiQupid
 from ..vectorizer import Qupid
 
-# %% ../../nbs/core/candidates.ipynb #6bcbb4f7
+# %% ../../nbs/core/candidates.ipynb #dd3fe53e
 def _trees(seed: int, samples: int, classes: int) -> tuple[Any, Any, Any]:
     rounds = int(np.clip(min(600, samples) // (classes if classes > 2 else 1), 1, 120))
     boosting = {
@@ -63,7 +63,7 @@ def our_candidates(seed: int, channels: int, samples: int, classes: int) -> dict
     columns = int(np.clip(2 * samples // max(classes, 2), 32, 500))
     steps = {
         "all views, kernel": [MultiQupid(dtype=np.float32), kernel("gauss", seed)],
-        "all views, trees": [MultiQupid(dtype=np.float32), extra_trees],
+        "all views, trees": [MultiQupid(dtype=np.float32), SomeColumns(4000, seed), extra_trees],
         "coarse counts, kernel": [*_views("log", "uniform", "steep"), kernel("laplace", seed)],
         "fine counts, kernel": [*_views("fine"), kernel("laplace", seed)],
         "steep counts, kernel": [*_views("steep"), kernel("laplace", seed)],
