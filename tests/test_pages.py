@@ -29,12 +29,18 @@ ABSENT = [
     if not ALLOWED & set(map(canonicalize_name, owners))
 ]
 RUN = f"""
-import json, sys
+import codeop, json, sys
+from importlib.machinery import PathFinder
 notebook = json.load(open("page.ipynb", encoding="utf-8"))
 cells = ["".join(c["source"]) for c in notebook["cells"] if c["cell_type"] == "code"]
-sys.modules.update(dict.fromkeys({ABSENT}))
+class Finder(PathFinder):
+    @classmethod
+    def find_spec(cls, name, *args):
+        return None if name in {ABSENT} else super().find_spec(name, *args)
+sys.meta_path[sys.meta_path.index(PathFinder)] = Finder
+compiler = codeop.Compile()  # as in Jupyter, it remembers imports from __future__
 for cell in cells:
-    exec(compile(cell, "cell", "exec", dont_inherit=True))
+    exec(compiler(cell + chr(10), "cell", "exec"))
 """
 
 
