@@ -38,9 +38,9 @@ class Finder(PathFinder):
     def find_spec(cls, name, *args):
         return None if name in {ABSENT} else super().find_spec(name, *args)
 sys.meta_path[sys.meta_path.index(PathFinder)] = Finder
-compiler = codeop.Compile()  # as in Jupyter, it remembers imports from __future__
+compile_cell = codeop.Compile()  # as in Jupyter, it remembers imports from __future__
 for cell in cells:
-    exec(compiler(cell + chr(10), "cell", "exec"))
+    exec(compile_cell(cell + chr(10), "cell", "exec"))
 """
 
 
