@@ -110,6 +110,7 @@ website:
           - core/silhouettes.ipynb
           - core/sublevel.ipynb
           - core/types.ipynb
+          - core/units.ipynb
           - core/vectors.ipynb
           - core/views.ipynb
           - core/wavelets.ipynb

@@ -186,6 +186,8 @@ def test_regression_in_any_unit(unit, origin):
     model = QupidRegressor(random_state=0).fit(CLOUDS[::2], y[::2])
     assert pickle.loads(pickle.dumps(model)).score(CLOUDS[1::2], y[1::2]) > 0.98
     assert sum(model.weights_.values()) == pytest.approx(1) and not hasattr(model, "classes_")
+    plain = QupidRegressor(random_state=0).fit(CLOUDS[::2], LIVES[::2])
+    assert model.scores_ == pytest.approx(plain.scores_, abs=0.05)
 
 
 def test_regression_with_candidates_weights_and_a_constant():
@@ -203,7 +205,8 @@ def test_regression_names_a_bad_target(bad):
 
 @pytest.mark.parametrize("output", ["default", "pandas"])
 def test_workers_and_output_settings_change_nothing(output):
-    expected = QupidClassifier(random_state=0).fit(X, LABELS).predict_proba(X)
+    y = np.random.default_rng(0).permutation(LABELS)  # on an easy task, all models agree
+    expected = QupidClassifier(random_state=0).fit(X, y).predict_proba(X)
     with config_context(transform_output=output):
-        found = QupidClassifier(random_state=0, n_jobs=2).fit(X, LABELS).predict_proba(X)
+        found = QupidClassifier(random_state=0, n_jobs=2).fit(X, y).predict_proba(X)
     assert_allclose(found, expected, atol=1e-9)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['our_candidates']
 
-# %% ../../nbs/core/candidates.ipynb #01f23c4a
+# %% ../../nbs/core/candidates.ipynb #98d78d52
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from sklearn import ensemble
 from sklearn.pipeline import make_pipeline, make_union
 from sklearn.preprocessing import FunctionTransformer
 
+from . import units
 from .confidence import BoldTrees
 from .ridge import RidgeClassifier, RidgeRegressor
 from .scaling import RootScaler, SomeColumns
@@ -20,7 +21,7 @@ from .views import VIEWS
 from ..multi import MultiQupid
 from ..vectorizer import Qupid
 
-# %% ../../nbs/core/candidates.ipynb #dd3fe53e
+# %% ../../nbs/core/candidates.ipynb #9c43a58a
 def _trees(seed: int, samples: int, classes: int) -> tuple[Any, Any, Any]:
     rounds = int(np.clip(min(600, samples) // (classes if classes > 2 else 1), 1, 120))
     boosting = {
@@ -41,11 +42,12 @@ def _trees(seed: int, samples: int, classes: int) -> tuple[Any, Any, Any]:
         "max_features": "sqrt",
         "random_state": seed,
     }
-    kind = "Classifier" if classes else "Regressor"
+    if not classes:
+        return units.Boosting(**boosting), units.Forest(**forest), units.ExtraTrees(**forest)
     return (
-        getattr(ensemble, f"HistGradientBoosting{kind}")(**boosting),
-        getattr(ensemble, f"RandomForest{kind}")(**forest),
-        (BoldTrees if classes else ensemble.ExtraTreesRegressor)(**forest),
+        ensemble.HistGradientBoostingClassifier(**boosting),
+        ensemble.RandomForestClassifier(**forest),
+        BoldTrees(**forest),
     )
 
 

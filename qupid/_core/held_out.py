@@ -40,7 +40,7 @@ def _rows(X: Any, rows: Any) -> Any:
         return X.select(rows)
     return X[rows] if isinstance(X, np.ndarray) else [X[i] for i in rows]
 
-# %% ../../nbs/core/held_out.ipynb #cf250c82
+# %% ../../nbs/core/held_out.ipynb #a8e97187
 @dataclass
 class Exam:
     """The training data, and the samples that are held out from it."""
@@ -81,9 +81,10 @@ class Exam:
                 ask = tree.predict_proba if self.classes else tree.predict
                 total[unseen] += ask(vectors[held[unseen]]).reshape(len(unseen), -1)
                 votes[unseen] += 1
-        total = _widen(total, forest.classes_, self.classes) if self.classes else total
-        blind = 1 / self.classes if self.classes else self.y.mean()  # if every tree drew a sample
-        return np.where(votes > 0, total / votes.clip(1), blind)
+        mean = total / votes.clip(1)  # or zero, if every tree drew a sample
+        if not self.classes:
+            return forest.in_units(mean)
+        return np.where(votes > 0, _widen(mean, forest.classes_, self.classes), 1 / self.classes)
 
     def sit(self, name: str, model: Pipeline) -> tuple[Floats, Pipeline | None]:
         """The held-out predictions of one of our candidates, and its fit if that came free."""
