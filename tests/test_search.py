@@ -203,6 +203,12 @@ def test_regression_names_a_bad_target(bad):
         QupidRegressor().fit(CLOUDS[:3], [1.0, 2.0, bad])
 
 
+@pytest.mark.parametrize("unit", [1e-200, 1e200])
+def test_targets_whose_squares_do_not_fit_in_a_float(unit):
+    with pytest.raises(ValueError, match="at sample 2. Use another unit"):
+        QupidRegressor().fit(CLOUDS[:3], [unit, 0, -2 * unit])
+
+
 @pytest.mark.parametrize("output", ["default", "pandas"])
 def test_workers_and_output_settings_change_nothing(output):
     y = np.random.default_rng(0).permutation(LABELS)  # on an easy task, all models agree

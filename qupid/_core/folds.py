@@ -22,7 +22,7 @@ from sklearn.utils.validation import has_fit_parameter
 from .checks import as_numbers, check_whole
 from .types import Floats, Indices
 
-# %% ../../nbs/core/folds.ipynb #4044e4df
+# %% ../../nbs/core/folds.ipynb #5e3ca8b9
 def per_sample(name: str, values: Any, count: int) -> NDArray[Any]:
     array = np.asarray(values)
     if array.shape not in ((count,), (count, 1)):
@@ -61,12 +61,19 @@ def encode_classes(y: Any, count: int) -> tuple[NDArray[Any], Indices]:
 def check_targets(y: Any, count: int) -> Floats:
     values = per_sample("y", y, count)
     for i, value in enumerate(np.asarray(y, object).ravel()):
-        if not isinstance(value, Real | Decimal | np.bool_) or not abs(float(value)) < 1e150:
+        if not isinstance(value, Real | Decimal | np.bool_) or not np.isfinite(float(value)):
             raise ValueError(
                 f"y must hold finite numbers, but sample {i} has {value!r}. Convert it, or use "
                 "QupidClassifier for classes."
             )
-    return values.astype(np.float64)
+    targets = values.astype(np.float64)
+    sizes = np.abs(targets)
+    if sizes.any() and not 1e-130 < sizes.max() < 1e150:  # their squares must fit in a float
+        raise ValueError(
+            f"y is out of range: its largest value is {sizes.max():.3g}, at sample "
+            f"{sizes.argmax()}. Use another unit, or take logarithms."
+        )
+    return targets
 
 
 def check_weights(sample_weight: Any, count: int) -> Floats | None:
