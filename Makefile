@@ -71,7 +71,7 @@ bench-scale: $(READY)
 
 results: $(EXPERIMENTS:%=result-%)
 
-# The paper's appendix in full is 15,200 forests.
+# The paper's appendix in full is 16,000 forests.
 result-graphs-sweep: FLAGS = --runs 1 --folds 3
 
 result-%: $(READY)
