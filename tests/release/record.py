@@ -15,11 +15,25 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
+import pandas as pd
 import sklearn
+from sklearn.linear_model import LogisticRegression
 from sklearn.pipeline import make_pipeline
 
 import qupid
-from qupid import AlphaPersistence, Grid, HeatKernelPersistence, Qupid, QupidClassifier, Weighted
+from qupid import (
+    AlphaPersistence,
+    DensityPersistence,
+    Grid,
+    HeatKernelPersistence,
+    MultiQupid,
+    PixelPersistence,
+    Qupid,
+    QupidClassifier,
+    QupidRegressor,
+    SeriesPersistence,
+    Weighted,
+)
 from qupid._cli import _parser
 from qupid.io import read_diagrams
 
@@ -44,6 +58,26 @@ def graphs():
     upper = np.triu(np.random.RandomState(0).rand(3, 12, 12), 1)
     weights = np.where(upper > 0.6, upper, 0)
     return list(weights + weights.swapaxes(1, 2))
+
+
+def samples_for_makers():
+    """Each maker, with generic samples of its kind."""
+    rng = np.random.RandomState(0)
+    y, x = np.mgrid[-1:1:150j, -1:1:150j]
+    stars = [np.hypot(x, y) < 0.6 + 0.3 * np.cos(k * np.arctan2(x, y) + 0.3) for k in (3, 4, 5)]
+    return {
+        "named clouds": (AlphaPersistence(), [{"T": c[:25], "B": c[25:]} for c in clouds(3)]),
+        "density": (DensityPersistence((3, 9)), clouds(3)),
+        "images": (PixelPersistence(), list(rng.rand(3, 9, 11))),
+        "volumes": (PixelPersistence("dark", (0, 1, 2)), list(rng.rand(3, 6, 7, 8))),
+        "silhouettes": (PixelPersistence(("distance", "radial")), stars),
+        "series": (SeriesPersistence(), list(rng.randn(3, 50))),
+        "unweighted graphs": (HeatKernelPersistence(1, weight=None), graphs()),
+    }
+
+
+def as_frame(diagrams):
+    return pd.DataFrame(map(list, diagrams), columns=["islands", "loops"])
 
 
 def signature(function):
@@ -92,12 +126,24 @@ def vectors():
     signed = [Weighted(loops, np.cos(np.arange(len(loops)))) for _, loops in diagrams]
     found["signed"] = Qupid(6).fit_transform(signed)
     found["names"] = Qupid(2, basis="haar").fit(diagrams).get_feature_names_out().astype(str)
+    found["multi"] = MultiQupid().fit_transform(diagrams)
+    for name, (maker, samples) in samples_for_makers().items():
+        model = make_pipeline(maker, Qupid(5, 0, "id", binning="linear"))
+        found[name] = model.fit_transform(samples)
+        found[f"channels of {name}"] = np.array(model[-1].channels_)
     return found
 
 
 def new_diagrams():
     """Diagrams that no stored model was fitted on, and that gudhi has no part in."""
     return list(np.random.RandomState(1).exponential(0.004, (3, 2, 30, 2)).cumsum(axis=-1))
+
+
+def each_candidate(kind, diagrams, y, classes):
+    """A search keeps only the candidates that earn a weight, so we fit one of each sort too."""
+    candidates = qupid.search.our_candidates(0, 2, len(y), classes)
+    sorts = {type(model[-1]): name for name, model in candidates.items()}
+    return {f"{kind}: {name}": candidates[name].fit(diagrams, y) for name in sorts.values()}
 
 
 def stored_objects():
@@ -108,7 +154,20 @@ def stored_objects():
     with TemporaryDirectory() as folder:
         Path(folder, "d.csv").write_text("dimension,birth,death,weight\n1,0.001,0.004,2\n")
         from_file = read_diagrams(Path(folder, "d.csv"))
-    return {
+    numbers = np.arange(24) % 2 + np.arange(24) / 48
+    regressor = QupidRegressor(random_state=0).fit(diagrams, numbers)
+    own = {"line": make_pipeline(MultiQupid(), LogisticRegression())}
+    models = {
+        name: make_pipeline(maker, Qupid(3, basis="id", binning="linear")).fit(samples)
+        for name, (maker, samples) in samples_for_makers().items()
+    }
+    for kind, y, classes in (("classifier", np.arange(24) % 2, 2), ("regressor", numbers, 0)):
+        models |= each_candidate(kind, diagrams, y, classes)
+    return models | {
+        "multi": MultiQupid().fit(diagrams),
+        "regressor": regressor,
+        "own candidates": QupidClassifier(own, random_state=0).fit(diagrams, ["a", "b"] * 12),
+        "named diagrams": AlphaPersistence().transform(samples_for_makers()["named clouds"][1]),
         "vectorizer": Qupid(6).fit(diagrams),
         "table": Qupid(3, basis="id").set_output(transform="pandas").fit(diagrams),
         "classifier": classifier,
@@ -126,11 +185,28 @@ def answers(stored, folder):
         "graphs": stored["graphs"].transform(graphs()),
         "diagrams": stored["vectorizer"].transform(stored["diagrams"]),
     }
+    for name, (_, samples) in samples_for_makers().items():
+        if name in stored:
+            found[name] = stored[name].transform(samples)
+    for name, model in stored.items():
+        if name == "multi":
+            found[name] = model.transform(new_diagrams())
+        elif name == "named diagrams":
+            found[name] = stored["named clouds"][-1].transform(model)
+        elif name.startswith("regressor"):
+            found[name] = model.predict(new_diagrams())
+        elif name.startswith(("classifier:", "own candidates")):
+            found[name] = model.predict_proba(new_diagrams())
     return found | model_answers(folder)
 
 
 def model_answers(folder):
-    return {p.name: Qupid.load(p).transform(new_diagrams()) for p in folder.glob("model-*.json")}
+    found = {}
+    for kind, pattern in ((Qupid, "model-*.json"), (MultiQupid, "multi-*.json")):
+        for path in folder.glob(pattern):
+            X = as_frame(new_diagrams()).iloc[:, ::-1] if "frame" in path.name else new_diagrams()
+            found[path.name] = kind.load(path).transform(X)
+    return found
 
 
 def write(folder):
@@ -142,6 +218,10 @@ def write(folder):
     for name, options in SETTINGS.items():
         model = Qupid(**options).fit(AlphaPersistence().transform(clouds(3)))
         model.save(folder / f"model-{name.replace(' ', '-')}.json")
+    diagrams = AlphaPersistence().transform(clouds(3))
+    Qupid(4).fit(as_frame(diagrams)).save(folder / "model-frame.json")
+    MultiQupid().fit(diagrams).save(folder / "multi-defaults.json")
+    MultiQupid(dtype=np.float32).fit(as_frame(diagrams)).save(folder / "multi-frame.json")
     stored = stored_objects()
     (folder / "objects.pickle.xz").write_bytes(lzma.compress(pickle.dumps(stored)))
     np.savez_compressed(folder / "answers.npz", **answers(stored, folder))

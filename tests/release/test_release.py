@@ -47,8 +47,8 @@ def assert_same(found, path):
                 assert_allclose(values, expected[name], rtol=1e-9, atol=1e-9, err_msg=name)
 
 
-def test_the_first_release_is_on_record():
-    assert "59f0542" in [folder.name for folder in RELEASES]
+def test_every_release_is_on_record():
+    assert {"59f0542", "03a1249"} <= {folder.name for folder in RELEASES}
 
 
 def test_names_and_signatures(promised):
@@ -90,8 +90,11 @@ def test_pickles(release, stored):
 
 def test_pickled_estimators_are_whole(stored, tmp_path):
     """They can be shown, cloned, fitted and saved again, though they predate newer parameters."""
-    for name in ("vectorizer", "classifier", "graphs"):
-        assert repr(clone(stored[name])) == repr(stored[name])
+    for model in (thing for thing in stored.values() if hasattr(thing, "fit")):
+        assert repr(clone(model)) == repr(model)
+    for name in (name for name in stored if name.startswith(("classifier:", "regressor"))):
+        diagrams = record.new_diagrams() * 2
+        assert len(clone(stored[name]).fit(diagrams, [0, 1, 1] * 2).predict(diagrams)) == 6
     before = stored["graphs"].transform(record.graphs())
     assert_allclose(stored["graphs"].fit_transform(record.graphs()), before)
     stored["vectorizer"].save(tmp_path / "model.json")
