@@ -47,13 +47,15 @@ lint: $(READY)
 
 test test-browser: export QUPID_OFFLINE = 1
 test test-browser: export QUPID_PROGRESS = 0
+test test-browser: export OMP_NUM_THREADS = 1
 
 test: lint
-	OMP_NUM_THREADS=1 $(BIN)/nbdev-test
-	$(BIN)/pytest --quiet
+	$(BIN)/nbdev-test --skip_file_re '^([0-9]|index)' --skip_folder_re '^([_.]|guides|case_studies)'
+	$(BIN)/pytest --quiet --numprocesses auto --dist worksteal
 
 test-browser: docs node_modules/katex
-	$(BIN)/pytest --quiet tests/browser
+	$(BIN)/nbdev-test --skip_folder_re '^([_.]|core|files|plots|studies)'
+	$(BIN)/pytest --quiet --numprocesses auto --dist worksteal tests/browser
 
 # The site loads KaTeX from a CDN; the browser test serves this copy in its place.
 node_modules/katex:

@@ -166,10 +166,9 @@ def test_the_valley_and_the_peak_of_a_series():
 
 
 def test_a_graph():
-    graphs = [
-        nx.tadpole_graph(3 + i % 4, 4) if label else nx.path_graph(7 + i % 4)
-        for i, label in enumerate(Y)
-    ]
+    graphs = [nx.path_graph(7 + i % 4) for i in range(len(Y))]
+    for i in np.flatnonzero(Y):
+        graphs[i].add_edge(0, 2 + i % 4)
     counts = Qupid(1, basis="id")
     model = make_pipeline(qupid.HeatKernelPersistence(1), counts, LinearRegression()).fit(graphs, Y)
     loop = explain(model, graphs[1]).query("channel == 'ext1_t1'").iloc[0]
