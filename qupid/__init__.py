@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from .multi import MultiQupid as MultiQupid
     from .quantization import Grid as Grid
     from .quantization import quantize as quantize
+    from .rips import RipsPersistence as RipsPersistence
     from .search import QupidClassifier as QupidClassifier
     from .search import QupidRegressor as QupidRegressor
     from .series import SeriesPersistence as SeriesPersistence
@@ -34,6 +35,7 @@ _HOMES = {
     "Qupid": "vectorizer",
     "QupidClassifier": "search",
     "QupidRegressor": "search",
+    "RipsPersistence": "rips",
     "SeriesPersistence": "series",
     "Weighted": "interop",
     "explain": "explanations",

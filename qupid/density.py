@@ -5,21 +5,20 @@
 # %% ../nbs/guides/density.ipynb #7632156c
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any
 
-import gudhi
 import numpy as np
-from joblib import effective_n_jobs
 from scipy.spatial import KDTree
 
 from ._core.checks import check_jobs, check_wholes
-from ._core.clouds import as_cloud, as_clouds
-from ._core.cost import affordable_workers
+from ._core.clouds import as_cloud, cloud_doubts
+from ._core.cost import affordable_workers, triangulation_cost
+from ._core.delaunay import delaunay_cells, flooded_complex, with_overlaps
 from ._core.filtrations import Mesh
-from ._core.makers import DiagramMaker
-from ._core.parallel import map_samples
+from ._core.makers import DiagramMaker, by_name, channels_by_name, compute_each, warn_once
+from ._core.rounding import DOUBLE, TOO_COARSE, distance_noise
 from ._core.sublevel import close_at
 from ._core.types import Cloud, Floats
 
@@ -34,27 +33,26 @@ def _heights(cloud: np.ndarray, k: int) -> np.ndarray:
 # %% ../nbs/guides/density.ipynb #478e57f8
 def _meshes(cloud: Floats, neighbors: Sequence[int]) -> Iterator[tuple[int, Mesh]]:
     """The flooded triangulation for each number of neighbours."""
-    places, first = np.unique(cloud, axis=0, return_index=True)
-    mesh = gudhi.DelaunayComplex(points=places).create_simplex_tree()
-    mesh.prune_above_dimension(2)
+    rows, simplices, cells = delaunay_cells(cloud)
+    cells = with_overlaps(cells)
     for k in neighbors:
-        heights, tree = _heights(cloud, k)[first], mesh.copy()
-        tree.reset_filtration(0)
-        for vertex, height in enumerate(heights.tolist()):
-            tree.assign_filtration([vertex], height)
-        tree.make_filtration_non_decreasing()  # a simplex goes under when its highest corner does
-        yield k, Mesh(places, tree, top=heights.max(), rows=first)
+        heights = _heights(cloud, k)[rows]
+        tree = flooded_complex(simplices, cells, heights)
+        yield k, Mesh(cloud[rows], tree, top=heights.max(), rows=rows)
 
 
-def _density_diagrams(cloud: Floats, neighbors: Sequence[int]) -> dict[str, Floats]:
+def _density_diagrams(cloud: Floats, doubts: list[str], neighbors: Sequence[int]) -> list[Floats]:
+    """Degrees 0 and 1, for each number of neighbours in turn."""
     if len(cloud) == 0:
-        return {f"k{k}_h{degree}": np.empty((0, 2)) for k in neighbors for degree in (0, 1)}
-    noise, diagrams = 8 * np.spacing(np.abs(cloud).max()), {}
-    for k, mesh in _meshes(cloud, neighbors):
+        return [np.empty((0, 2))] * 2 * len(neighbors)
+    noise, diagrams = distance_noise(cloud), []
+    if 0 < np.ptp(cloud, axis=0).max() < 1000 * noise:
+        doubts.append(TOO_COARSE)
+    for _, mesh in _meshes(cloud, neighbors):
         mesh.tree.compute_persistence(persistence_dim_max=mesh.tree.dimension() < 2)
         for degree in (0, 1):
-            found = mesh.tree.persistence_intervals_in_dimension(degree)
-            diagrams[f"k{k}_h{degree}"] = close_at(mesh.top, found, noise)
+            found = mesh.tree.persistence_intervals_in_dimension(degree).reshape(-1, 2)
+            diagrams.append(close_at(mesh.top, found, noise + 8 * DOUBLE * found[:, 0]))
     return diagrams
 
 
@@ -96,32 +94,41 @@ class DensityPersistence(DiagramMaker):
         self.neighbors = neighbors
         self.n_jobs = n_jobs
 
-    def transform(self, X: Iterable[Cloud]) -> list[dict[str, Floats]]:
+    def transform(self, X: Iterable[Cloud | Mapping[str, Cloud]]) -> list[dict[str, Floats]]:
         """Compute the diagrams of each cloud.
 
         Parameters
         ----------
-        X : list of clouds
+        X : list of clouds, or of dicts of clouds
             Each cloud is an array of shape (points, coordinates), with up to 8 coordinates,
-            or a frame with columns such as x and y.
+            or a frame with columns such as x and y. A sample may be a dict of clouds by
+            name, in which a missing name is an empty cloud.
 
         Returns
         -------
         list of dict of ndarray
             Each cloud has two arrays of (birth, death) rows for each number of neighbours,
-            under names such as "k10_h0" and "k10_h1".
+            under names such as "k10_h0" and "k10_h1", or "CD8_k10_h0" for named clouds.
         """
-        compute = partial(_density_diagrams, neighbors=self._check_params())
-        clouds = as_clouds(self._samples(X), squared=True)
-        workers = affordable_workers(clouds, effective_n_jobs(self.n_jobs))
-        return self._labelled_like(
-            X, map_samples(compute, list(clouds.values()), workers, "diagrams")
-        )
+        neighbors, samples = self._check_params(), self._samples(X)
+        names, clouds = by_name(samples, partial(as_cloud, squared=True))
+        warn_once(clouds, cloud_doubts)
+        workers = affordable_workers(clouds, triangulation_cost, self.n_jobs)
+        found = compute_each(partial(_density_diagrams, neighbors=neighbors), clouds, workers)
+        channels = [f"k{k}_h{degree}" for k in neighbors for degree in (0, 1)]
+        if names is None:
+            return self._labelled_like(X, [dict(zip(channels, diagrams)) for diagrams in found])
+        return self._labelled_like(X, channels_by_name(found, names, len(samples), channels))
 
     def _sources(self, sample: Any) -> dict[Any, tuple[Any, int]]:
-        cloud = as_cloud("sample", sample)
-        meshes = _meshes(cloud, self._check_params()) if len(cloud) else ()
-        return {f"k{k}_h{degree}": (mesh, degree) for k, mesh in meshes for degree in (0, 1)}
+        names, clouds = by_name([sample], as_cloud)
+        prefixes = [""] if names is None else [f"{name}_" for name in names]
+        return {
+            f"{prefix}k{k}_h{degree}": (mesh, degree)
+            for prefix, cloud in zip(prefixes, clouds.values())
+            for k, mesh in (_meshes(cloud, self._check_params()) if len(cloud) else ())
+            for degree in (0, 1)
+        }
 
     def _check_params(self) -> list[int]:
         check_jobs(self.n_jobs)

@@ -10,16 +10,14 @@ from functools import partial
 from typing import Any, overload
 
 import numpy as np
-from joblib import effective_n_jobs
 
 from ._core.alpha import alpha_diagrams, choose_planar
 from ._core.checks import check_jobs, check_wholes
-from ._core.clouds import MAX_COORDINATES, as_cloud, as_clouds, as_named_clouds
-from ._core.cost import affordable_workers
+from ._core.clouds import MAX_COORDINATES, as_cloud, cloud_doubts
+from ._core.cost import affordable_workers, triangulation_cost
 from ._core.filtrations import alpha_mesh
-from ._core.makers import DiagramMaker
-from ._core.parallel import map_samples
-from ._core.types import Cloud, Diagrams, Floats, Labelled
+from ._core.makers import DiagramMaker, by_name, channels_by_name, compute_each, warn_once
+from ._core.types import Cloud, Diagrams, Floats
 
 # %% auto #0
 __all__ = ['MAX_CLOUD_DIMENSION', 'AlphaPersistence']
@@ -96,27 +94,15 @@ class AlphaPersistence(DiagramMaker):
             "CD8_h1". See `set_output` for keeping a pandas index.
         """
         degrees, samples = self._check_params(), self._samples(X)
-        named = any(isinstance(sample, Mapping) for sample in samples)
-        names, clouds = (
-            as_named_clouds(samples, self.squared)
-            if named
-            else ([], as_clouds(samples, self.squared))
+        names, clouds = by_name(samples, partial(as_cloud, squared=self.squared))
+        warn_once(clouds, cloud_doubts)
+        workers = affordable_workers(clouds, triangulation_cost, self.n_jobs)
+        fast = choose_planar(list(clouds.values()))
+        compute = partial(alpha_diagrams, degrees=degrees, squared=self.squared, fast=fast)
+        found = compute_each(compute, clouds, workers, "threads")
+        return self._labelled_like(
+            X, channels_by_name(found, names, len(samples), [f"h{k}" for k in degrees])
         )
-        workers, points = (
-            affordable_workers(clouds, effective_n_jobs(self.n_jobs)),
-            list(clouds.values()),
-        )
-        compute = partial(
-            alpha_diagrams, degrees=degrees, squared=self.squared, fast=choose_planar(points)
-        )
-        found = map_samples(compute, points, workers, "diagrams", "threads")
-        if named:
-            each = iter(found)
-            found = [
-                Labelled((f"{name}_h{k}", d) for name in names for k, d in zip(degrees, next(each)))
-                for _ in samples
-            ]
-        return self._labelled_like(X, found)
 
     def _sources(self, sample: Any) -> dict[Any, tuple[Any, int]]:
         degrees = self._check_params()

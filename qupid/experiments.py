@@ -5,7 +5,8 @@
 # %% ../nbs/06_experiments.ipynb #84b5c75b
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence, Sized
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence, Sized
 from dataclasses import dataclass, field
 from importlib.resources import files
 from io import BytesIO
@@ -22,10 +23,12 @@ from sklearn.metrics import accuracy_score, root_mean_squared_error
 from sklearn.pipeline import Pipeline
 
 from ._core.checks import check_choice
+from ._core.folds import per_sample
 from ._core.frames import take_rows
 from ._core.parallel import progress, run_tasks
 from ._core.types import PathName, Samples, Splitter
 from ._studies import cache as _cache
+from ._studies.groups import fit_with_groups
 
 # %% auto #0
 __all__ = ['Trial', 'evaluate', 'load_results', 'score_table']
@@ -44,7 +47,7 @@ class Trial:
         diagrams.
     search : estimator or None, default=None
         A search such as `GridSearchCV`. It is run on each training part, and its best
-        parameters are set on `model`.
+        parameters are set on `model`. Trials that are given the same object share one run.
     labels : dict, default={}
         More columns for this trial's rows in the results.
     """
@@ -54,32 +57,41 @@ class Trial:
     search: BaseEstimator | None = None
     labels: Mapping[str, object] = field(default_factory=dict)
 
-# %% ../nbs/06_experiments.ipynb #49fe1996
-def _score(trial: Trial, X: Any, y: Any, train: Any, test: Any) -> dict[str, Any]:
+# %% ../nbs/06_experiments.ipynb #592a75be
+def _scores(
+    trials: Sequence[Trial], X: Any, y: Any, groups: Any, train: Any, test: Any
+) -> Iterator[dict[str, Any]]:
+    """Score some trials that share a search, which is run once."""
+    start, chosen = perf_counter(), {}
+    groups = None if groups is None else groups[train]
     X_train, X_test = take_rows(X, train), take_rows(X, test)
-    model, clock = clone(trial.model), [perf_counter()]
+    if (search := trials[0].search) is not None:
+        chosen = fit_with_groups(clone(search), X_train, y[train], groups).best_params_
+    tuning = {"tune_seconds": perf_counter() - start}
+    for trial in trials:
+        model = clone(trial.model).set_params(**chosen)
+        score, seconds, model = _score(model, X_train, y[train], groups, X_test, y[test])
+        settings = chosen or getattr(model, "best_params_", "")
+        yield score | tuning | seconds | {"chosen": str(settings)}
 
-    chosen = clone(trial.search).fit(X_train, y[train]).best_params_ if trial.search else {}
-    model.set_params(**chosen)
-    clock.append(perf_counter())
 
+def _score(model: Any, X: Any, y: Any, groups: Any, X_test: Any, y_test: Any) -> tuple[Any, ...]:
+    """The score, the times of the steps before the last and of the last, and that step."""
+    clock = [perf_counter()]
     if isinstance(model, Pipeline) and len(model) > 1:
         steps, model = model[:-1], model[-1]
-        X_train, X_test = steps.fit_transform(X_train, y[train]), steps.transform(X_test)
+        X = fit_with_groups(steps, X, y, groups, "fit_transform")
+        X_test = steps.transform(X_test)
     clock.append(perf_counter())
-
-    if isinstance(X_train, np.ndarray):
-        X_train = np.asfortranarray(X_train)  # trees read columns, and grow faster this way
-    guesses = model.fit(X_train, y[train]).predict(X_test)
+    if isinstance(X, np.ndarray):
+        X = np.asfortranarray(X)  # trees read columns, and grow faster this way
+    guesses = fit_with_groups(model, X, y, groups).predict(X_test)
     clock.append(perf_counter())
-
     if hasattr(model, "__sklearn_tags__") and is_regressor(model):
-        score = {"rmse": root_mean_squared_error(y[test], guesses)}
+        score = {"rmse": root_mean_squared_error(y_test, guesses)}
     else:
-        score = {"accuracy": 100 * accuracy_score(y[test], guesses)}
-    chosen = chosen or getattr(model, "best_params_", {})
-    seconds = zip(("tune_seconds", "vectorize_seconds", "classify_seconds"), np.diff(clock))
-    return {**score, **dict(seconds), "chosen": str(chosen) if chosen else ""}
+        score = {"accuracy": 100 * accuracy_score(y_test, guesses)}
+    return score, dict(zip(("vectorize_seconds", "classify_seconds"), np.diff(clock))), model
 
 # %% ../nbs/06_experiments.ipynb #7f2407fa
 def _describe(thing: Any) -> str:
@@ -90,11 +102,13 @@ def _describe(thing: Any) -> str:
     return " ".join(text.split())
 
 
-def _score_and_keep(path: Path | None, *task: Any) -> dict[str, Any]:
-    record = _score(*task)
-    if path:
-        _cache.write_record(path, record)
-    return record
+def _score_and_keep(paths: Sequence[Path | None], *task: Any) -> list[dict[str, Any]]:
+    records = []
+    for path, record in zip(paths, _scores(*task)):
+        records.append(record)
+        if path:
+            _cache.write_record(path, record)
+    return records
 
 # %% ../nbs/06_experiments.ipynb #c2befa95
 def evaluate(
@@ -122,7 +136,8 @@ def evaluate(
         A scikit-learn splitter. Give it a `random_state`, so that a second run gets the
         same splits.
     groups : array-like or None, default=None
-        The group of each sample, for splitters such as `GroupKFold`.
+        The group of each sample, for splitters such as `GroupKFold`. The groups are also
+        kept together in the inner folds of a search, `QupidClassifier` or `QupidRegressor`.
     n_jobs : int or None, default=None
         The number of workers. None means one, unless `joblib.parallel_config` says
         otherwise, and -1 means all cores.
@@ -147,27 +162,32 @@ def evaluate(
     >>> evaluate([trial], X, y, KFold(2)).accuracy.tolist()
     [100.0, 100.0]
     """
-    y, count = np.asarray(y), len(cast(Sized, X))
+    count = len(cast(Sized, X))
+    y = per_sample("y", y, count) if np.shape(y)[1:] in ((), (1,)) else np.asarray(y)
     if len(y) != count:
-        raise ValueError(f"y has {len(y)} classes for {count} samples. Give one for each.")
-    extra = () if groups is None else (np.asarray(groups),)
+        raise ValueError(f"y has {len(y)} rows for {count} samples. Give one for each.")
+    extra = () if groups is None else (groups := per_sample("groups", groups, count),)
     splits = list(cv.split(np.zeros(count), y, *extra))
-    data = _cache.data_key(X) if cache else None
-    rows, waiting, tasks = [], [], []
-    for trial in trials:
-        for number, (train, test) in enumerate(splits):
-            name = _cache.key(trial.model, trial.search, data, y, train, test) if cache else None
+    data = (_cache.data_key(X), y, groups) if cache else None
+    rows, waiting = [], defaultdict(list)
+    for i, trial in enumerate(trials):
+        for number, split in enumerate(splits):
+            name = _cache.key(trial.model, trial.search, data, *split) if cache else None
             path = Path(cache, f"{name}.json") if cache else None
-            row = {"method": trial.method, **trial.labels, "split": number}
-            rows.append(row)
+            rows.append(row := {"method": trial.method, **trial.labels, "split": number})
             if path and (record := _cache.read_record(path)):
                 row.update(record)
             else:
-                waiting.append(row)
-                tasks.append((path, trial, X, y, train, test))
+                job = i if trial.search is None else id(trial.search)
+                waiting[job, number].append((path, trial, row))
+    tasks = [
+        ([path for path, *_ in job], [trial for _, trial, _ in job], X, y, groups, *splits[number])
+        for (_, number), job in waiting.items()
+    ]
     with progress("scores", len(tasks), "fit") as bar:
-        for i, record in enumerate(run_tasks(_score_and_keep, tasks, n_jobs)):
-            waiting[i].update(record)
+        for records, job in zip(run_tasks(_score_and_keep, tasks, n_jobs), waiting.values()):
+            for record, (*_, row) in zip(records, job):
+                row.update(record)
             bar.update()
     settings = [
         " tuned by ".join(_describe(part) for part in (t.model, t.search) if part is not None)

@@ -13,13 +13,12 @@ import numpy as np
 from scipy import sparse
 
 from ._core import adjacency as _adjacency
-from ._core.adjacency import as_adjacency
+from ._core.adjacency import as_adjacency, graph_doubts
 from ._core.checks import check_jobs, check_real
 from ._core.extended import extended_diagrams
 from ._core.filtrations import Vertices
 from ._core.heat import signatures
-from ._core.makers import DiagramMaker
-from ._core.parallel import map_samples
+from ._core.makers import DiagramMaker, compute_each, warn_once
 from ._core.types import Floats, Graph
 
 # %% auto #0
@@ -49,7 +48,7 @@ def heat_kernel_signature(graph: Graph, time: float) -> Floats:
 
 # %% ../nbs/05_graphs.ipynb #ad7ac2fa
 def _graph_diagrams(
-    adjacency: sparse.csr_array, times: Floats, cut: float | None
+    adjacency: sparse.csr_array, doubts: list[str], times: Floats, cut: float | None
 ) -> dict[str, Floats]:
     rows = np.arange(adjacency.shape[0]).repeat(np.diff(adjacency.indptr))
     edges = np.array([rows, adjacency.indices])[:, rows < adjacency.indices]
@@ -127,10 +126,9 @@ class HeatKernelPersistence(DiagramMaker):
             such as "ext1_t10".
         """
         compute = partial(_graph_diagrams, times=self._check_params(), cut=self.min_persistence)
-        graphs = [
-            as_adjacency(f"sample {i}", g, self.weight) for i, g in enumerate(self._samples(X))
-        ]
-        return self._labelled_like(X, map_samples(compute, graphs, self.n_jobs, "diagrams"))
+        graphs = self._read(X, partial(as_adjacency, weight=self.weight))
+        warn_once(graphs, graph_doubts)
+        return self._labelled_like(X, compute_each(compute, graphs, self.n_jobs))
 
     def _sources(self, sample: Any) -> dict[Any, tuple[Any, int]]:
         adjacency, times = as_adjacency("sample", sample, self.weight), self._check_params()

@@ -5,7 +5,6 @@
 # %% ../nbs/guides/images.ipynb #fa292963
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import Any
@@ -14,21 +13,24 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._core.checks import check_choice, check_jobs, check_whole, check_wholes
+from ._core.cost import Cost, affordable_workers, pixel_cost
 from ._core.filtrations import Cubes
-from ._core.makers import DiagramMaker
-from ._core.parallel import map_samples
-from ._core.silhouettes import distances, shape_frame, shape_mask
-from ._core.sublevel import as_values, sublevel_diagrams
+from ._core.makers import DiagramMaker, compute_each, warn_once
+from ._core.pictures import as_image, check_images, image_doubts
+from ._core.silhouettes import distances, shape_frame, shape_pixels, shrink
+from ._core.sublevel import sublevel_diagrams
 from ._core.types import Array, Floats
 
 # %% auto #0
 __all__ = ['PixelPersistence']
 
 # %% ../nbs/guides/images.ipynb #ce090af5
-def _heights(image: Array, filtrations: Sequence[str], size: int) -> dict[str, Floats]:
+def _heights(
+    image: Array, filtrations: Sequence[str], size: int, doubts: list[str]
+) -> dict[str, Floats]:
     heights = {}
     if {"distance", "radial"}.intersection(filtrations):
-        inside = shape_mask(image, size)
+        inside = shrink(shape_pixels(image, doubts), size)
         to_outline, to_centre = distances(inside)
     for name in filtrations:
         if name in ("dark", "bright"):
@@ -41,35 +43,18 @@ def _heights(image: Array, filtrations: Sequence[str], size: int) -> dict[str, F
     return heights
 
 # %% ../nbs/guides/images.ipynb #260a84e7
-def _as_image(where: str, image: ArrayLike) -> Array:
-    values = as_values(where, image)
-    if getattr(image, "mode", None) in ("P", "PA", "LA") or values.shape[2:] in ((3,), (4,)):
-        raise ValueError(
-            f"{where}: this looks like a colour image, of shape {values.shape}. Convert it to grey, "
-            "as with image[..., :3].mean(axis=-1) or Pillow's convert('L'). If it is a thin "
-            "volume, pass np.moveaxis(image, -1, 1)."
-        )
-    if values.ndim not in (2, 3):
-        raise ValueError(
-            f"{where}: expected a 2-D or 3-D image, got shape {values.shape}. X must be a list of "
-            "images: for one, pass [image]. Reshape flattened images first."
-        )
-    if values.ndim == 3 and len(values) == 3 and min(values.shape[1:]) > 4:
-        warnings.warn(
-            "an image of shape (3, height, width) is read as a volume. If those are its colours, "
-            "convert it to grey, as with image.mean(axis=0).",
-            stacklevel=2,
-        )
-    return (
-        values.squeeze(values.shape.index(1)) if values.ndim == 3 and 1 in values.shape else values
-    )
+def _cost(image: Array, filtrations: Sequence[str]) -> Cost:
+    cost = pixel_cost(image.shape)
+    if {"dark", "bright"}.intersection(filtrations):
+        return cost
+    return cost._replace(bytes=60 * image.size, seconds=3e-7 * image.size)  # it is shrunk first
 
 
 def _image_diagrams(
-    image: Array, filtrations: Sequence[str], degrees: Sequence[int], size: int
+    image: Array, doubts: list[str], filtrations: Sequence[str], degrees: Sequence[int], size: int
 ) -> dict[str, Floats]:
     diagrams = {}
-    for name, heights in _heights(image, filtrations, size).items():
+    for name, heights in _heights(image, filtrations, size, doubts).items():
         noise = 0 if name in ("dark", "bright") else 1e-12  # equal distances differ by rounding
         for k, diagram in zip(degrees, sublevel_diagrams(heights, degrees, noise)):
             diagrams[f"{name}_h{k}"] = diagram
@@ -93,8 +78,8 @@ class PixelPersistence(DiagramMaker):
         The homology degrees: 0 for components, 1 for loops and, in volumes, 2 for
         voids.
     shape_size : int, default=96
-        For "distance" and "radial", a silhouette is cropped and then shrunk to at most
-        this many pixels across.
+        For "distance" and "radial", a silhouette is cropped and then shrunk to this many
+        pixels across. It stays larger if it would lose or gain a piece or a hole.
     n_jobs : int or None, default=None
         The number of workers. None means one, unless `joblib.parallel_config` says
         otherwise, and -1 means all cores.
@@ -144,18 +129,19 @@ class PixelPersistence(DiagramMaker):
         """
         filtrations, degrees, size = self._check_params()
         compute = partial(_image_diagrams, filtrations=filtrations, degrees=degrees, size=size)
-        images = [_as_image(f"sample {i}", image) for i, image in enumerate(self._samples(X))]
-        return self._labelled_like(
-            X, map_samples(compute, images, self.n_jobs, "diagrams", "threads")
-        )
+        check_images(X)
+        images = self._read(X, as_image)
+        warn_once(images, image_doubts)
+        workers = affordable_workers(images, partial(_cost, filtrations=filtrations), self.n_jobs)
+        return self._labelled_like(X, compute_each(compute, images, workers, "threads"))
 
     def _sources(self, sample: Any) -> dict[Any, tuple[Any, int]]:
-        (filtrations, degrees, size), image = self._check_params(), _as_image("sample", sample)
+        (filtrations, degrees, size), image = self._check_params(), as_image("sample", sample)
         sources: dict[Any, tuple[Any, int]] = {}
-        for name, heights in _heights(image, filtrations, size).items():
+        for name, heights in _heights(image, filtrations, size, []).items():
             whole = name in ("dark", "bright") or heights.size == 0
-            cubes = Cubes(heights, image, *(() if whole else shape_frame(image, heights.shape)))
-            sources |= {f"{name}_h{k}": (cubes, k) for k in degrees}
+            frame = () if whole else shape_frame(shape_pixels(image, []), heights.shape)
+            sources |= {f"{name}_h{k}": (Cubes(heights, image, *frame), k) for k in degrees}
         return sources
 
     def _check_params(self) -> tuple[list[str], list[int], int]:

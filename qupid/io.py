@@ -134,8 +134,8 @@ def read_points(
     Parameters
     ----------
     path : str or path
-        A table in any form that `read_diagrams` takes, or an OFF, ASCII PLY or XYZ
-        file.
+        A table in any form that `read_diagrams` takes, or an OFF, ASCII PLY, OBJ or
+        XYZ file.
     columns : sequence of str or int, or None, default=None
         The coordinates, by name or by position from 0. None takes the columns that are
         named for x, y and z, and never an id or an area.
@@ -149,7 +149,7 @@ def read_points(
     header : bool or None, default=None
         Whether the columns have names. None works it out, and asks if it cannot.
     format : str or None, default=None
-        One of "table", "off", "ply" and "xyz". None recognises it.
+        One of "table", "off", "ply", "obj" and "xyz". None recognises it.
     sheet : str or None, default=None
         The sheet to read, in a workbook where several hold numbers.
     merge : bool, default=False

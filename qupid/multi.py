@@ -15,10 +15,11 @@ from sklearn.utils.validation import check_is_fitted
 
 from ._core import bands as _bands
 from ._core.makers import with_index
+from ._core.mixups import Magnitudes, learn_magnitudes, warn_if_unlike, warn_of_clouds
 from ._core.samples import Checked, read_channels, read_headings
 from ._core.scaling import RootScaler
 from ._core.types import Array, ChannelName, Floats, PathName, Samples
-from ._core.views import VIEWS
+from ._core.views import VIEWS, finish
 from ._files import model_file as _model_file
 from .vectorizer import Qupid
 
@@ -26,13 +27,6 @@ from .vectorizer import Qupid
 __all__ = ['MultiQupid']
 
 # %% ../nbs/guides/multi.ipynb #367180ae
-def _finish(name: str, view: Qupid, vectors: Array) -> Array:
-    """The view "lives" counts the points that live at most so long, which no basis does."""
-    for columns in view._columns.values() if name == "lives" else ():
-        vectors[:, columns] = vectors[:, columns].cumsum(axis=1)
-    return vectors
-
-
 class MultiQupid(TransformerMixin, BaseEstimator):
     """Turn persistence diagrams into scaled vectors from several grids, with nothing to tune.
 
@@ -72,6 +66,8 @@ class MultiQupid(TransformerMixin, BaseEstimator):
     (3, 1.0)
     """
 
+    _magnitudes: Magnitudes = {}  # older pickles lack it
+
     def __init__(self, *, dtype: DTypeLike = np.float64, n_jobs: int | None = None) -> None:
         self.dtype = dtype
         self.n_jobs = n_jobs
@@ -110,10 +106,9 @@ class MultiQupid(TransformerMixin, BaseEstimator):
         """
         check_is_fitted(self)
         samples: Any = Checked(read_channels(X, self.channels_, self._headings))
+        warn_if_unlike(samples.channels, self._magnitudes)
         parts = [
-            self._scalers[name].transform(
-                _finish(name, view, self._set_up(view).transform(samples))
-            )
+            self._scalers[name].transform(finish(name, view, self._set_up(view).transform(samples)))
             for name, view in self.views_.items()
         ]
         return with_index(self, X, self._join(parts))
@@ -196,7 +191,7 @@ class MultiQupid(TransformerMixin, BaseEstimator):
             name: (view.get_params(), view.grids_, view.alphas_, vars(self._scalers[name]))
             for name, view in self.views_.items()
         }
-        _model_file.write_views(path, self.get_params(), views, self._headings)
+        _model_file.write_views(path, self.get_params(), views, self._headings, self._magnitudes)
 
     @classmethod
     def load(cls, path: PathName) -> Self:
@@ -212,8 +207,9 @@ class MultiQupid(TransformerMixin, BaseEstimator):
         MultiQupid
             The vectorizer is fitted, and gives the vectors that the saved one did.
         """
-        with _model_file.read_views(path) as (params, parts, headings):
+        with _model_file.read_views(path) as (params, parts, headings, magnitudes):
             model, views, scalers = cls(**params), {}, {}
+            model._magnitudes = magnitudes
             for name, (settings, grids, alphas, scales) in parts.items():
                 views[name] = model._set_up(Qupid(**settings))._adopt(grids, alphas, None)
                 views[name]._check_params()
@@ -229,9 +225,11 @@ class MultiQupid(TransformerMixin, BaseEstimator):
         views = {name: self._set_up(Qupid(**settings)) for name, settings in VIEWS.items()}
         scalers = {name: RootScaler() for name in views}
         parts = [
-            scalers[name].fit_transform(_finish(name, view, view.fit_transform(samples)))
+            scalers[name].fit_transform(finish(name, view, view.fit_transform(samples)))
             for name, view in views.items()
         ]
+        warn_of_clouds(samples.channels)
+        self._magnitudes = learn_magnitudes(samples.channels)
         self._adopt(views, scalers, read_headings(X, samples.channels))
         return parts
 

@@ -6,7 +6,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from numbers import Integral
 from typing import Any, Self
 
 import numpy as np
@@ -17,42 +16,54 @@ from sklearn.base import BaseEstimator, ClassifierMixin, RegressorMixin, is_clas
 from sklearn.metrics import r2_score
 from sklearn.utils.validation import check_is_fitted
 
+from ._core.calibration import keep_uncertain, least_probability
 from ._core.candidates import our_candidates
 from ._core.checks import check_jobs
-from ._core.folds import check_targets, check_weights, encode_classes, make_folds
-from ._core.held_out import Exam, answers
-from ._core.parallel import progress, run_tasks
+from ._core.copies import find_copies
+from ._core.folds import check_targets, check_weights, encode_classes, make_splits
+from ._core.held_out import OurTraining, Training, UsersTraining, answers
+from ._core.mixups import Magnitudes, learn_magnitudes, warn_if_unlike, warn_of_clouds
+from ._core.parallel import progress
 from ._core.samples import Checked, read_channels, read_headings
 from ._core.types import Array, Floats, Samples, Seed, Splitter
 
 # %% auto #0
 __all__ = ['QupidClassifier', 'QupidRegressor']
 
-# %% ../nbs/08_search.ipynb #258ab24c
-def _weigh(predictions: np.ndarray, truth: np.ndarray) -> np.ndarray:
+# %% ../nbs/08_search.ipynb #c0aaccb7
+def _weigh(predictions: np.ndarray, truth: np.ndarray, penalty: float = 0) -> np.ndarray:
     """Weights that sum to 1, given predictions of shape (candidates, samples, classes)."""
-    weights, _ = nnls(predictions.reshape(len(predictions), -1).T, truth.ravel())
+    count = len(predictions)
+    pull = penalty**0.5 * np.eye(count)
+    table = np.vstack([predictions.reshape(count, -1).T, pull])
+    weights, _ = nnls(table, np.concatenate([truth.ravel(), pull.mean(axis=1)]))
     return weights / weights.sum() if weights.any() else np.full(len(weights), 1 / len(weights))
 
 # %% ../nbs/08_search.ipynb #b004722d
-def _judge(predictions: Floats, exam: Exam) -> tuple[list[float], list[float]]:
-    """The weight and the score of each candidate."""
-    y, stake = exam.y[exam.held], exam.stakes
-    if exam.classes:
-        truth = np.equal.outer(y, np.arange(exam.classes))
-        scores = np.average(predictions.argmax(axis=2) == y, axis=1, weights=stake).tolist()
+def _weights_and_scores(predictions: Floats, training: Training) -> tuple[list[float], list[float]]:
+    rows = training.splits.held_out
+    y, weights = training.y[rows], training.weights[rows]
+    if training.classes:
+        truth = np.equal.outer(y, np.arange(training.classes))
+        scores = np.average(predictions.argmax(axis=2) == y, axis=1, weights=weights).tolist()
     else:
-        scores = [r2_score(y, p, sample_weight=stake) if len(y) > 1 else 0.0 for p in predictions]
-        centre, unit = np.average(y, weights=stake), y.std() or 1.0
+        scores = [r2_score(y, p, sample_weight=weights) if len(y) > 1 else 0.0 for p in predictions]
+        centre, unit = np.average(y, weights=weights), y.std() or 1.0
         predictions, truth = (predictions - centre) / unit, (y[:, None] - centre) / unit
-    root = np.sqrt(stake)[:, None]
-    return _weigh(root * predictions, root * truth).tolist(), scores
+    root = np.sqrt(weights)[:, None]
+    penalty = 2 if isinstance(training, OurTraining) else 0
+    return _weigh(root * predictions, root * truth, penalty).tolist(), scores
 
 
 class _Search(BaseEstimator):
     """What the classifier and the regressor share."""
 
-    _headings: tuple[Any, ...] | None = None  # pickles of version 0.1 lack it
+    __metadata_request__fit = {"groups": True}
+
+    # Older pickles lack these.
+    _headings: tuple[Any, ...] | None = None
+    _magnitudes: Magnitudes = {}
+    _least_probability = 1e-12
 
     def __init__(
         self,
@@ -104,6 +115,7 @@ class _Search(BaseEstimator):
         channels = read_channels(X)
         for channel in channels:
             channel.check()  # now, while the samples have the caller's numbers
+        warn_of_clouds(channels)
         samples = Checked(channels)
         classes, targets = self._read_targets(y, len(samples))
         mass = check_weights(sample_weight, len(samples))
@@ -115,21 +127,19 @@ class _Search(BaseEstimator):
                 "X needs two or more samples with weight, so that one can be held out."
             )
         models = self._models(seed, len(channels), len(rows), len(classes))
-        folds = make_folds(self.cv, targets, groups, rows, seed)
-        exam = Exam(
-            self._hand_on(samples.select(rows)),
-            targets[rows],
-            None if mass is None else mass[rows],
-            [(rows.searchsorted(train), rows.searchsorted(test)) for train, test in folds],
-            len(classes),
-            one_by_one=isinstance(self.cv, Integral) and groups is None,
+        samples = samples.select(rows)
+        copies = find_copies(samples.channels, targets[rows] * bool(len(classes)))
+        splits = make_splits(self.cv, targets, groups, rows, copies, seed)
+        kind = OurTraining if self.candidates is None else UsersTraining
+        weights = None if mass is None else mass[rows]
+        self._search(
+            kind(models, samples, targets[rows], weights, splits, len(classes), self.n_jobs)
         )
-        with self._own_output():
-            self._search(models, exam)
         if len(classes):
             self.classes_ = classes
+            self._least_probability = least_probability(len(rows), len(classes))
         self.channels_ = tuple(channel.name for channel in channels)
-        self._headings = read_headings(X, channels)
+        self._headings, self._magnitudes = read_headings(X, channels), learn_magnitudes(channels)
         return self
 
     def _read_targets(self, y: Any, count: int) -> tuple[Any, Any]:
@@ -145,24 +155,16 @@ class _Search(BaseEstimator):
             raise ValueError(f"candidates must be None or a dict of {kind} with {method}.")
         return models
 
-    def _search(self, models: Mapping[str, Any], exam: Exam) -> None:
-        ours = self.candidates is None
-        prefer = "threads" if ours else None
-        with progress("search", len(models) * (1 if ours else len(exam.folds)) + 1, "fit") as bar:
-            if ours:
-                done = run_tasks(exam.sit, models.items(), self.n_jobs, prefer)
-            else:
-                tasks = [(*model, exam.X, *fold) for model in models.items() for fold in exam.folds]
-                done = ((part, None) for part in run_tasks(exam.by_fold, tasks, self.n_jobs))
-            parts, fits = zip(*((result, bar.update())[0] for result in done))
-            predictions = np.concatenate(parts).reshape(len(models), len(exam.held), -1)
-            weights, scores = _judge(predictions, exam)
-            fitted = {name: fit for name, fit, w in zip(models, fits, weights) if w > 0}
-            refits = [(name, models[name], exam.X) for name in fitted if fitted[name] is None]
-            for i, model in enumerate(run_tasks(exam.fit, refits, self.n_jobs, prefer)):
-                fitted[refits[i][0]] = model
-        self.weights_, self.scores_ = dict(zip(models, weights)), dict(zip(models, scores))
-        self.estimators_ = fitted
+    def _search(self, training: OurTraining | UsersTraining) -> None:
+        names, predictions = list(training.candidates), []
+        with progress("search", len(names), "candidate") as bar:
+            for table in training.out_of_fold_predictions():
+                predictions.append(table)
+                bar.update()
+        weights, scores = _weights_and_scores(np.array(predictions), training)
+        useful = [name for name, weight in zip(names, weights) if weight > 0]
+        self.estimators_ = dict(zip(useful, training.fit(useful)))
+        self.weights_, self.scores_ = dict(zip(names, weights)), dict(zip(names, scores))
 
     def _blend(self, X: Samples) -> Floats:
         check_is_fitted(self)
@@ -170,25 +172,18 @@ class _Search(BaseEstimator):
         classes = len(getattr(self, "classes_", ()))
         if len(samples) == 0:
             return np.empty((0, classes or 1))
-        for channel in samples.channels if self.candidates is not None else ():
+        warn_if_unlike(samples.channels, self._magnitudes)
+        ours = self.candidates is None
+        for channel in () if ours else samples.channels:
             channel.check()
-        with self._own_output():
-            given = self._hand_on(samples)
-            return np.sum(
-                [
-                    self.weights_[k] * answers(m, given, classes)
-                    for k, m in self.estimators_.items()
-                ],
-                axis=0,
-            )
-
-    def _own_output(self) -> Any:
-        """Our own candidates pass arrays along, whatever scikit-learn is set to return."""
-        return config_context(transform_output="default" if self.candidates is None else None)
-
-    def _hand_on(self, samples: Checked) -> Any:
-        """Our own candidates take checked samples. A user's may need plain ones."""
-        return samples if self.candidates is None else samples.as_dicts()
+        # Our candidates take checked samples and pass arrays along. A user's may need plain ones.
+        given = samples if ours else samples.as_dicts()
+        with config_context(transform_output="default" if ours else None):
+            parts = [
+                self.weights_[name] * answers(model, given, classes)
+                for name, model in self.estimators_.items()
+            ]
+        return np.sum(parts, axis=0)
 
 # %% ../nbs/08_search.ipynb #9a8ddba2
 class QupidClassifier(ClassifierMixin, _Search):
@@ -205,9 +200,10 @@ class QupidClassifier(ClassifierMixin, _Search):
         own nine.
     cv : int, splitter or list of splits, default=3
         How samples are held out. A number gives that many stratified folds, which keep
-        groups together and are used only until a thousand samples have been held out.
-        Without groups, those of our candidates that can do so at no cost leave out one
-        sample at a time. A splitter is run in full, by every candidate.
+        groups together. On large data only the first folds are run: as many as it takes
+        to test 1,000 samples. Without groups, our kernels and forests leave out one
+        sample at a time. A splitter is run in full, by every candidate. In every case,
+        copies of a sample are held out together.
     random_state : int, numpy.random.Generator or None, default=None
         The seed for the folds and for our own candidates.
     n_jobs : int or None, default=None
@@ -247,9 +243,9 @@ class QupidClassifier(ClassifierMixin, _Search):
         Returns
         -------
         ndarray of shape (samples, classes)
-            Each row sums to 1, and its columns follow `classes_`.
+            Each row sums to 1, and its columns follow `classes_`. No entry is 0 or 1.
         """
-        return self._blend(X)
+        return keep_uncertain(self._blend(X), self._least_probability)
 
     def predict(self, X: Samples) -> Array:
         """Find the likeliest class of each sample.
@@ -281,9 +277,10 @@ class QupidRegressor(RegressorMixin, _Search):
         Regressors that take diagrams, by name. None uses our own nine.
     cv : int, splitter or list of splits, default=3
         How samples are held out. A number gives that many shuffled folds, which keep
-        groups together and are used only until a thousand samples have been held out.
-        Without groups, those of our candidates that can do so at no cost leave out one
-        sample at a time. A splitter is run in full, by every candidate.
+        groups together. On large data only the first folds are run: as many as it takes
+        to test 1,000 samples. Without groups, our kernels and forests leave out one
+        sample at a time. A splitter is run in full, by every candidate. In every case,
+        copies of a sample are held out together.
     random_state : int, numpy.random.Generator or None, default=None
         The seed for the folds and for our own candidates.
     n_jobs : int or None, default=None

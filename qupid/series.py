@@ -5,7 +5,7 @@
 # %% ../nbs/guides/series.ipynb #841f3e3c
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -14,37 +14,37 @@ from numpy.typing import ArrayLike
 
 from ._core.checks import check_jobs, check_wholes
 from ._core.filtrations import Cubes
-from ._core.frames import as_frame
-from ._core.headings import meaning
-from ._core.makers import DiagramMaker
-from ._core.parallel import map_samples
-from ._core.sublevel import as_values, sublevel_diagrams
-from ._core.types import Array, Floats
+from ._core.makers import DiagramMaker, compute_each
+from ._core.rounding import real_valleys, series_noise
+from ._core.sequences import Variables, as_variables, check_axes, check_lengths, frame_samples
+from ._core.sublevel import sublevel_diagrams
+from ._core.types import Array, Floats, Labelled
 
 # %% auto #0
 __all__ = ['SeriesPersistence']
 
-# %% ../nbs/guides/series.ipynb #b7893f7f
-def _series_diagrams(series: Array, differences: Sequence[int]) -> dict[str, Floats]:
-    precision = np.finfo(series.dtype).eps if series.dtype.kind == "f" else 0
-    values, diagrams = series.astype(np.float64), {}
+# %% ../nbs/guides/series.ipynb #e70045d1
+def _series_diagrams(
+    series: Array, differences: Sequence[int], doubts: list[str]
+) -> dict[str, Floats]:
+    values, noise, diagrams = series.astype(np.float64), series_noise(series), {}
     for order in differences:
-        # Equal steps differ by rounding once they are subtracted, which must not make valleys.
-        noise = 2.0 ** (order + 1) * precision * np.abs(values).max(initial=0) if order else 0
-        slope = np.diff(values, order)
-        [diagrams[f"valleys_d{order}"]] = sublevel_diagrams(slope, [0], noise)
-        [diagrams[f"peaks_d{order}"]] = sublevel_diagrams(-slope, [0], noise)
+        for name, sign in (("valleys", 1), ("peaks", -1)):
+            [diagram] = sublevel_diagrams(sign * np.diff(values, order), [0])
+            if order:
+                diagram = real_valleys(diagram, 2.0 ** (order + 1) * noise, values, doubts)
+            diagrams[f"{name}_d{order}"] = diagram
     return diagrams
 
 # %% ../nbs/guides/series.ipynb #78f34690
-def _as_series(where: str, series: ArrayLike) -> Array:
-    values = as_values(where, series)
-    if values.ndim == 0 or np.count_nonzero(np.array(values.shape) > 1) > 1:
-        raise ValueError(
-            f"{where}: expected a series of single values, got shape {values.shape}. For one "
-            "series, pass [series]. For several variables, transform each by itself."
-        )
-    return values.ravel()
+def _sample_diagrams(sample: Variables, doubts: list[str], differences: Sequence[int]) -> Any:
+    if None in sample:
+        return _series_diagrams(sample[None], differences, doubts)
+    return Labelled(
+        (f"{variable}_{name}", diagram)
+        for variable, series in sample.items()
+        for name, diagram in _series_diagrams(series, differences, doubts).items()
+    )
 
 
 class SeriesPersistence(DiagramMaker):
@@ -98,27 +98,28 @@ class SeriesPersistence(DiagramMaker):
             Each series has two arrays of (birth, death) rows for each order, under names
             such as "valleys_d0" and "peaks_d1".
         """
-        compute = partial(_series_diagrams, differences=self._check_params())
-        series = [_as_series(f"sample {i}", row) for i, row in enumerate(self._rows(X))]
+        compute = partial(_sample_diagrams, differences=self._check_params())
         return self._labelled_like(
-            X, map_samples(compute, series, self.n_jobs, "diagrams", "threads")
+            X, compute_each(compute, self._variables(X), self.n_jobs, "threads")
         )
 
-    def _rows(self, X: object) -> Iterable[ArrayLike]:
-        frame = as_frame("X", X)
-        if frame is None or len(frame) == 0 or np.ndim(frame.labels(0)[0]) > 0:
-            return self._samples(X)
-        steps = range(frame.width - frame.index_columns)
-        for name in (frame.header or [])[: len(steps)]:
-            if meaning(name) in ("id", "sample", "label") or len(steps) == 1:
+    def _variables(self, X: Any) -> dict[str, Variables]:
+        given = self._samples(X) if (rows := frame_samples(X)) is None else list(rows)
+        samples = [as_variables(f"sample {i}", sample) for i, sample in enumerate(given)]
+        for i, sample in enumerate(samples):
+            if (None in sample) != (None in samples[0]):
                 raise ValueError(
-                    f"X: each row of a frame is read as a series, but column {name!r} does not look "
-                    "like a time step. Drop it, or pass a list of series."
+                    f"sample {i}: one sample has several variables or names, and another has not. "
+                    "Give them all the same form."
                 )
-        return frame.numbers(steps)
+        named = [isinstance(s, Mapping) or hasattr(s, "columns") for s in given]
+        check_axes(samples, [i for i, s in enumerate(samples) if None not in s and not named[i]])
+        if rows is None:
+            check_lengths(samples)
+        return {f"sample {i}": sample for i, sample in enumerate(samples)}
 
     def _sources(self, sample: Any) -> dict[Any, tuple[Any, int]]:
-        values = _as_series("sample", sample).astype(np.float64)
+        values = as_variables("sample", sample)[None].astype(np.float64)
         return {
             f"{name}_d{order}": (Cubes(sign * np.diff(values, order), values, order / 2), 0)
             for order in self._check_params()

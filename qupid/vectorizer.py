@@ -20,8 +20,9 @@ from ._core.binning import check_options
 from ._core.blocks import Channel
 from ._core.checks import check_jobs
 from ._core.makers import with_index
+from ._core.mixups import Magnitudes, learn_magnitudes, warn_if_unlike, warn_of_clouds
 from ._core.parallel import threads_for
-from ._core.samples import read_channels, read_headings
+from ._core.samples import Checked, read_channels, read_headings
 from qupid._core.types import (
     Alpha,
     Array,
@@ -114,7 +115,8 @@ class Qupid(TransformerMixin, BaseEstimator):
            [1., 0., 0., 0.]])
     """
 
-    # Pickles of version 0.1 lack these two.
+    # Older pickles lack these.
+    _magnitudes: Magnitudes = {}
     _headings: tuple[Any, ...] | None = None
     _fitted_with: dict[str, Any] = {}
 
@@ -166,7 +168,7 @@ class Qupid(TransformerMixin, BaseEstimator):
         """
         self._check_params()
         channels = read_channels(X)
-        return self._fit(channels, read_headings(X, channels), choose_loops(channels, 1))
+        return self._fit(X, channels, choose_loops(channels, 1))
 
     def transform(self, X: Samples) -> Array:
         """Turn samples into vectors, on the grids learned in `fit`.
@@ -183,6 +185,7 @@ class Qupid(TransformerMixin, BaseEstimator):
         """
         self._check_fitted()
         channels = read_channels(X, self.channels_, self._headings)
+        warn_if_unlike(channels, self._magnitudes)
         return with_index(self, X, self._transform(channels, choose_loops(channels, 1)))
 
     def fit_transform(self, X: Samples, y: ArrayLike | None = None) -> Array:
@@ -207,7 +210,7 @@ class Qupid(TransformerMixin, BaseEstimator):
         self._check_params()
         channels = read_channels(X)
         fast = choose_loops(channels, 2)
-        self._fit(channels, read_headings(X, channels), fast)
+        self._fit(X, channels, fast)
         return with_index(self, X, self._transform(channels, fast))
 
     def get_feature_names_out(self, input_features: ArrayLike | None = None) -> Array:
@@ -295,7 +298,8 @@ class Qupid(TransformerMixin, BaseEstimator):
             The file to write. An earlier file is replaced only once the new one is whole.
         """
         self._check_fitted()
-        _model_file.write(path, self.get_params(), self.grids_, self.alphas_, self._headings)
+        learned = self.grids_, self.alphas_, self._headings, self._magnitudes
+        _model_file.write(path, self.get_params(), *learned)
 
     @classmethod
     def load(cls, path: PathName) -> Self:
@@ -311,8 +315,9 @@ class Qupid(TransformerMixin, BaseEstimator):
         Qupid
             The vectorizer is fitted, and gives the vectors that the saved one did.
         """
-        with _model_file.read(path) as (params, grids, alphas, headings):
+        with _model_file.read(path) as (params, grids, alphas, headings, magnitudes):
             model = cls(**params)
+            model._magnitudes = magnitudes
             model._check_params()
             return model._adopt(grids, alphas, headings)
 
@@ -347,12 +352,16 @@ class Qupid(TransformerMixin, BaseEstimator):
     def _grid_settings(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in ("resolution", "alpha", "bounds", "grid")}
 
-    def _fit(self, channels: list[Channel], headings: Any, fast: bool) -> Self:
+    def _fit(self, X: Samples, channels: list[Channel], fast: bool) -> Self:
         threads = threads_for(self.n_jobs) if len(channels[0].diagrams) > 1 else 1
         found = _learn.learn_grids(
             channels, self._grid_settings(), self.coordinates, self.essential, fast, threads
         )
-        return self._adopt(*found, headings)
+        own = not isinstance(X, Checked)  # else the estimator that we are part of does this
+        if own and self.coordinates != "raw":
+            warn_of_clouds(channels)
+        self._magnitudes = learn_magnitudes(channels) if own else {}
+        return self._adopt(*found, read_headings(X, channels))
 
     def _adopt(
         self, grids: dict[ChannelName, Grid], alphas: dict[ChannelName, Any], headings: Any

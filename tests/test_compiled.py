@@ -1,5 +1,8 @@
 """The compiled path gives what the plain one does, and runs when it should."""
 
+import importlib
+import sys
+
 import gudhi
 import joblib
 import numpy as np
@@ -14,6 +17,7 @@ pytest.importorskip("numba")
 pytest.importorskip("pythoncdt")
 
 
+@pytest.mark.filterwarnings("ignore:these samples look like point clouds")
 @pytest.mark.parametrize("seed", range(40))
 def test_both_paths_give_the_same_vectors(seed, monkeypatch):
     rng = np.random.default_rng(seed)
@@ -141,6 +145,21 @@ def test_without_the_extra(new_process, monkeypatch):
     monkeypatch.setenv("QUPID_FAST", "1")
     with pytest.raises(ImportError, match=r"\[fast\] extra"):
         path_of(1000)
+
+
+@pytest.mark.parametrize("ending", ["nbi", "nbc"])
+def test_a_damaged_cache_is_compiled_again(ending, tmp_path, monkeypatch):
+    import numba
+
+    (tmp_path / "loop.py").write_text("def double(x):\n    return 2 * x\n")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.delitem(sys.modules, "loop", raising=False)
+    function = importlib.import_module("loop").double
+    compiler.compiled(numba.int64)(function)
+    [file] = tmp_path.rglob(f"*.{ending}")
+    file.write_bytes(b"")
+    assert compiler.compiled(numba.int64)(function)(4) == 8
+    assert compiler.compiled(numba.int64)(function).stats.cache_hits
 
 
 def test_a_broken_numba_is_a_warning(new_process, monkeypatch):

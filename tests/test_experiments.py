@@ -99,7 +99,7 @@ def tiny_data(monkeypatch):
 
 @pytest.mark.parametrize("name", EXPERIMENTS)
 def test_every_experiment_runs(name, tiny_data):
-    parts = list(run(name, Bench(quick=True)))
+    parts = list(run(name, Bench(quick=True, runs=1)))
     assert all(runs.method.iloc[0] in summary(runs) for runs in parts)
     runs = pd.concat(parts)
     assert runs[["dataset", "settings", "versions", "vectorize_seconds"]].notna().all(axis=None)

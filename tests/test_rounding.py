@@ -94,8 +94,7 @@ def test_dear_clouds_are_announced_before_any_work(monkeypatch):
     with pytest.raises(ValueError, match="sample 0: 300 points in 8 dim.*GB of memory.*fewer"):
         AlphaPersistence().transform([rng.random((300, 8))])
     padded = np.c_[rng.random((900, 2)), np.zeros((900, 6))]
-    assert (
-        _cost.affordable_workers({"a": padded, "b": np.tile(rng.random((9, 8)), (99, 1))}, 4) == 4
-    )
+    cheap = {"a": padded, "b": np.tile(rng.random((9, 8)), (99, 1))}
+    assert _cost.affordable_workers(cheap, _cost.triangulation_cost, 4) == 4
     monkeypatch.setattr(_cost, "memory", lambda: 1.3e9)
-    assert _cost.affordable_workers({"a": rng.random((10_000, 4))}, 4) == 2
+    assert _cost.affordable_workers({"a": rng.random((10_000, 4))}, _cost.triangulation_cost, 4) == 2

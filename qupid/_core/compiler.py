@@ -75,6 +75,16 @@ def _announce() -> None:
         print("qupid: compiling the fast loops, which takes some seconds, once.", file=sys.stderr)
 
 
+def _cached(loop: Any, arguments: Any) -> Any:
+    try:
+        loop.compile(arguments)
+    except Exception:  # a damaged cache file can raise anything when it is unpickled
+        loop.recompile()  # this forgets the files
+        loop.compile(arguments)
+    loop.disable_compile()
+    return loop
+
+
 def compiled(*arguments: Any) -> Callable[[Any], Any]:
     """Compile a function for arguments of these Numba types."""
     import numba
@@ -92,7 +102,7 @@ def compiled(*arguments: Any) -> Callable[[Any], Any]:
         keep = function.__module__ != "__main__"
         with event.install_listener("numba:compile", Notice()):
             try:
-                return numba.njit(arguments, cache=keep, **options)(function)
+                return _cached(numba.njit(cache=keep, **options)(function), arguments)
             except (RuntimeError, OSError):
                 return numba.njit(arguments, **options)(function)
 

@@ -5,6 +5,10 @@
 # %% ../../nbs/core/makers.ipynb #34e6187d
 from __future__ import annotations
 
+import warnings
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -12,11 +16,13 @@ from numpy.typing import ArrayLike
 from sklearn import get_config
 from sklearn.base import BaseEstimator, TransformerMixin
 
-from .checks import as_list, cells, check_choice
+from .checks import as_list, cells, check_choice, distinct_names
 from .frames import named_columns
+from .parallel import map_samples
+from .types import Labelled
 
 # %% auto #0
-__all__ = ['with_index', 'DiagramMaker']
+__all__ = ['with_index', 'DiagramMaker', 'warn_once', 'compute_each', 'by_name', 'channels_by_name']
 
 # %% ../../nbs/core/makers.ipynb #b56631c0
 def _keeps_index(estimator: Any, X: Any) -> bool:
@@ -110,6 +116,9 @@ class DiagramMaker(TransformerMixin, BaseEstimator):
             return columns[0]
         return as_list(X, self._sample_kind)
 
+    def _read(self, X: Any, read: Callable[[str, Any], Any]) -> dict[str, Any]:
+        return {f"sample {i}": read(f"sample {i}", s) for i, s in enumerate(self._samples(X))}
+
     def _labelled_like(self, X: Any, samples: list[Any]) -> Any:
         if not _keeps_index(self, X):
             return samples
@@ -122,3 +131,66 @@ class DiagramMaker(TransformerMixin, BaseEstimator):
         tags.requires_fit = False
         tags.input_tags.two_d_array = False
         return tags
+
+# %% ../../nbs/core/makers.ipynb #bee972da
+def _report(doubts: Iterable[tuple[str, list[str]]]) -> None:
+    places = defaultdict(list)
+    for where, messages in doubts:
+        for message in set(messages):
+            places[message].append(where)
+    for message, (first, *others) in places.items():
+        more = f" (and {len(others)} more)" if others else ""
+        warnings.warn(f"{first}{more}: {message}", stacklevel=4)
+
+
+def warn_once(samples: Mapping[str, Any], doubts: Callable[[Any], list[str]]) -> None:
+    _report((where, doubts(sample)) for where, sample in samples.items())
+
+
+def _compute_one(function: Callable[..., Any], pair: tuple[str, Any]) -> tuple[Any, list[str]]:
+    doubts: list[str] = []
+    try:
+        return function(pair[1], doubts), doubts
+    except ValueError as error:
+        raise ValueError(f"{pair[0]}: {error}") from None
+
+
+def compute_each(
+    function: Callable[..., Any], samples: Mapping[str, Any], n_jobs: int | None, prefer: Any = None
+) -> list[Any]:
+    """The result of `function(sample, doubts)` for each sample."""
+    pairs = list(samples.items())
+    done = map_samples(partial(_compute_one, function), pairs, n_jobs, "diagrams", prefer)
+    _report((where, doubts) for where, (_, doubts) in zip(samples, done))
+    return [result for result, _ in done]
+
+# %% ../../nbs/core/makers.ipynb #fe5ec040
+def by_name(
+    samples: Sequence[Any], read: Callable[[str, Any], Any]
+) -> tuple[list[str] | None, dict[str, Any]]:
+    """The sorted names if the samples are dicts, and each sample's part of each name in turn."""
+    wheres = [f"sample {i}" for i in range(len(samples))]
+    if not any(isinstance(sample, Mapping) for sample in samples):
+        return None, {where: read(where, sample) for where, sample in zip(wheres, samples)}
+    for where, sample in zip(wheres, samples):
+        if not isinstance(sample, Mapping):
+            raise ValueError(f"{where}: expected a dict of clouds by name, as others are.")
+    named = [distinct_names(where, sample) for where, sample in zip(wheres, samples)]
+    names, parts = sorted({name for sample in named for name in sample}), {}
+    for where, sample in zip(wheres, named):
+        for name in names:
+            part = f"{where}, cloud {name!r}"
+            parts[part] = read(part, sample.get(name, ()))
+    return names, parts
+
+
+def channels_by_name(
+    found: list[Any], names: list[str] | None, count: int, channels: Sequence[str]
+) -> list[Any]:
+    if names is None:
+        return found
+    each = iter(found)
+    return [
+        Labelled((f"{name}_{c}", d) for name in names for c, d in zip(channels, next(each)))
+        for _ in range(count)
+    ]

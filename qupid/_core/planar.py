@@ -28,15 +28,15 @@ def _appearances(points: Floats, triangles: Any) -> tuple[Floats, Floats, Any]:
     joined, sides = np.empty(3 * len(points)), np.empty((3 * len(points), 2), np.int32)
     edges = 0
     for t in range(outside):
-        longest, cot = 0.0, 0.0
+        longest, cot = 0.0, np.inf
         for k in range(3):  # the edge from a to b, opposite c
             a, b, c = triangles[t, k], triangles[t, (k + 1) % 3], triangles[t, (k + 2) % 3]
             square = ((points[a, 0] - points[b, 0]) ** 2 + (points[a, 1] - points[b, 1]) ** 2) / 4
-            if square > longest:
-                ux, uy = points[a, 0] - points[c, 0], points[a, 1] - points[c, 1]
-                vx, vy = points[b, 0] - points[c, 0], points[b, 1] - points[c, 1]
-                dot = ux * vx + uy * vy
-                longest, cot = square, dot / (ux * vy - uy * vx) if dot > 0 else 0.0
+            ux, uy = points[a, 0] - points[c, 0], points[a, 1] - points[c, 1]
+            vx, vy = points[b, 0] - points[c, 0], points[b, 1] - points[c, 1]
+            dot = ux * vx + uy * vy
+            longest = max(longest, square)
+            cot = min(cot, dot / abs(ux * vy - uy * vx) if dot > 0 else 0.0)
             if a > 2 and b > 2 and a < b:
                 joined[edges], sides[edges, 0], sides[edges, 1] = square, t, triangles[t, 3 + k]
                 edges += 1

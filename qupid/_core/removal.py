@@ -6,6 +6,7 @@
 __all__ = ['Findings', 'examine']
 
 # %% ../../nbs/core/removal.ipynb #15ca03cd
+import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
@@ -133,6 +134,7 @@ class Findings:
     table: Any  # a frame with a row for each point, with its cells in the filtration's own terms
     question: str
     answer: float
+    scale: float  # of the answer: 1 for a probability, or else its fall with no points at all
     diagrams: Any
     sources: Mapping[Any, tuple[Any, int]]
 
@@ -150,15 +152,18 @@ def examine(model: Any, sample: Any, target: Any) -> Findings:
         channels, sources = read_channels([sample], *fitted), {}
         [diagrams] = Checked(channels).as_dicts()
     ask, question = _question(after, diagrams, target)
-    whole, rows = float(ask([diagrams])[0]), []
-    with progress("explain", None, "prediction") as bar:
+    whole, rows, bare = float(ask([diagrams])[0]), [], diagrams
+    with progress("explain", None, "prediction") as bar, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*is unlike the training")  # we have made them so
         for channel in (channel for channel in channels if len(channel.diagrams[0])):
             name, points = channel.name, channel.points()
             effects = _effects(ask, whole, diagrams, name, points, bar)
+            bare = _without(bare, name, bare[name], slice(None))
             cells = locate(points, *sources[name]) if sources else [((), ())] * len(points)
             rows += [(name, *p, e, *ends) for p, e, ends in zip(points, effects, cells)]
+        scale = 1.0 if question.startswith(("probability", "vote")) else abs(whole - ask([bare])[0])
     table = pd.DataFrame(rows, columns=["channel", "birth", "death", "effect", "born", "dies"])
     table = table.sort_values(
         "effect", key=np.abs, ascending=False, kind="stable", ignore_index=True
     )
-    return Findings(table, question, whole, diagrams, sources)
+    return Findings(table, question, whole, scale, diagrams, sources)

@@ -24,6 +24,7 @@ from ..interop import Weighted
 
 # %% ../../nbs/core/samples.ipynb #f708a9a2
 EMPTY = np.empty((0, 2))
+_FORM = "an array of (birth, death) rows, such as a diagram maker or qupid.io.read_diagrams gives"
 
 
 def as_diagram(where: str, diagram: Any) -> tuple[NDArray[Any], NDArray[Any] | None]:
@@ -43,23 +44,24 @@ def as_diagram(where: str, diagram: Any) -> tuple[NDArray[Any], NDArray[Any] | N
                 raise ValueError(f"{where}: this diagram holds several degrees. Select one.")
             converted = next(iter(converted.values()), EMPTY)
         return as_diagram(where, converted)
-    points = as_numbers(where, diagram)
+    points = as_numbers(where, diagram, _FORM)
     if points.size == 0:
         return EMPTY, None
     if points.ndim == 2 and points.shape[1] == 2:
         return points, None
     if points.ndim < 2:
         remedy = (
-            "X must be a list of samples: for one diagram, pass [diagram]. "
+            "X must be a list of samples: for one diagram, pass [diagram]. For series, use SeriesPersistence first. "
             "Write one point as [[birth, death]], and weights as Weighted(points, weights)."
         )
     elif points.shape[1:] == (3,):
         remedy = (
-            "For giotto-tda's (birth, death, degree) triples, call from_giotto first. Otherwise "
+            "If this is a cloud, make its diagrams with AlphaPersistence. For giotto-tda's "
+            "(birth, death, degree) triples, call from_giotto first. Otherwise "
             "name the columns, as in pd.DataFrame(array, columns=['dimension', 'birth', 'death'])."
         )
     else:
-        remedy = "A diagram has one row per point and two columns."
+        remedy = "A diagram has two columns. To make one, use a maker such as RipsPersistence or PixelPersistence."
     raise ValueError(f"{where}: expected (birth, death) pairs, got shape {points.shape}. {remedy}")
 
 # %% ../../nbs/core/samples.ipynb #54d19111
@@ -135,6 +137,7 @@ class Checked:
 
     def __init__(self, channels: list[Channel]) -> None:
         self.channels = channels
+        self.vectors: dict[Any, Any] = {}  # by view, so that the search bins each view once
 
     def __len__(self) -> int:
         return len(self.channels[0].diagrams)

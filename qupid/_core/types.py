@@ -63,7 +63,7 @@ Alpha = _Alpha | Mapping[Any, _Alpha]
 Bounds = _Bounds | Mapping[Any, _Bounds]
 
 DiagramFormat = Literal["table", "gudhi", "ripser", "cubicalripser", "perseus", "dipha"]
-PointFormat = Literal["table", "off", "ply", "xyz"]
+PointFormat = Literal["table", "off", "ply", "obj", "xyz"]
 
 # %% ../../nbs/core/types.ipynb #5adad6b2
 class Labelled(dict[Any, Any]):

@@ -73,8 +73,14 @@ def _decode_model(document: dict[str, Any]) -> tuple[Any, Any, Any, Any]:
 _WRITERS = {"qupid": "Qupid", "multiqupid": "MultiQupid"}
 
 
-def _dump(path: PathName, kind: str, body: dict[str, Any]) -> None:
-    document = {"format": kind, "version": VERSION, **body}
+def _magnitudes(document: dict[str, Any]) -> dict[ChannelName, Any]:
+    rows = document.get("magnitudes", [])
+    return {name: (float(low), float(high), int(count)) for name, low, high, count in rows}
+
+
+def _dump(path: PathName, kind: str, body: dict[str, Any], magnitudes: Any) -> None:
+    rows = [[name, *found] for name, found in magnitudes.items()]
+    document = {"format": kind, "version": VERSION, **body, "magnitudes": rows}
     text = json.dumps(document, indent=1, allow_nan=False).encode() + b"\n"
     if len(text) > MAX_BYTES:
         raise ValueError(f"{path}: a model file holds {MAX_BYTES >> 20} MiB. Pickle this model.")
@@ -104,34 +110,41 @@ def _document(path: PathName, kind: str) -> Iterator[dict[str, Any]]:
         raise ValueError(f"{path}: cannot load this model: {cause.rstrip('.')}.") from None
 
 
-def write(path: PathName, params: dict[str, Any], grids: Grids, alphas: Any, headings: Any) -> None:
-    _dump(path, "qupid", _encode_model(params, grids, alphas, headings))
+def write(
+    path: PathName,
+    params: dict[str, Any],
+    grids: Grids,
+    alphas: Any,
+    headings: Any,
+    magnitudes: Any,
+) -> None:
+    _dump(path, "qupid", _encode_model(params, grids, alphas, headings), magnitudes)
 
 
 @contextmanager
-def read(path: PathName) -> Iterator[tuple[Any, Any, Any, Any]]:
-    """Yield the params, grids, alphas and headings of a `Qupid`."""
+def read(path: PathName) -> Iterator[tuple[Any, ...]]:
+    """Yield the params, grids, alphas, headings and magnitudes of a `Qupid`."""
     with _document(path, "qupid") as document:
-        yield _decode_model(document)
+        yield *_decode_model(document), _magnitudes(document)
 
 
 def write_views(
-    path: PathName, params: dict[str, Any], views: dict[str, Any], headings: Any
+    path: PathName, params: dict[str, Any], views: dict[str, Any], headings: Any, magnitudes: Any
 ) -> None:
     encoded = {
         name: _encode_model(settings, grids, alphas, headings)
         | {key: encode(scaler[f"{key}_"]) for key in ("columns", "mean", "scale")}
         for name, (settings, grids, alphas, scaler) in views.items()
     }
-    _dump(path, "multiqupid", {"params": _encode_params(params), "views": encoded})
+    _dump(path, "multiqupid", {"params": _encode_params(params), "views": encoded}, magnitudes)
 
 
 @contextmanager
-def read_views(path: PathName) -> Iterator[tuple[Any, dict[str, Any], Any]]:
-    """Yield the params, views and headings of a `MultiQupid`."""
+def read_views(path: PathName) -> Iterator[tuple[Any, dict[str, Any], Any, Any]]:
+    """Yield the params, views, headings and magnitudes of a `MultiQupid`."""
     with _document(path, "multiqupid") as document:
         views, headings = {}, None
         for name, view in document["views"].items():
             *model, headings = _decode_model(view)
             views[name] = (*model, view)
-        yield _decode_params(document), views, headings
+        yield _decode_params(document), views, headings, _magnitudes(document)

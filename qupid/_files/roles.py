@@ -15,7 +15,7 @@ import pandas as pd
 
 from .._core import headings as _headings
 from .._core.checks import check_choice
-from .._core.columns import check_unmixed, guess_roles, point_columns
+from .._core.columns import check_no_totals, check_unmixed, guess_roles, point_columns
 from .._core.foreign import as_sample, degree_rows, read_roles
 from .._core.frames import Columns, Frame
 from .._core.infinity import suspect_death, with_infinity
@@ -29,6 +29,7 @@ def _split(table: Columns, by: Any) -> tuple[list[int], dict[Any, Indices]]:
     columns = [table.find(name) for name in (by if isinstance(by, list | tuple) else [by])]
     if not columns:
         raise ValueError("by is empty. Name a column, or leave it out.")
+    check_no_totals(table, [i for i in range(table.width) if i not in columns])
     codes = np.zeros(len(table), np.intp)
     labels: list[Any] = []
     for column in columns:
@@ -126,7 +127,7 @@ def table_points(table: Columns, format: str, columns: Any, by: Any, merge: bool
         used = point_columns(table, split)
     points = table.numbers(used)
     table.refuse_any(np.isinf(points).any(axis=1), "a coordinate is infinite. Remove the row")
-    if not merge and format not in ("off", "ply"):
+    if not merge and format not in ("off", "ply", "obj"):
         explained = [*used, *split, *([1] if format == "xyz" else [])]
         check_unmixed(table, explained, list(samples.values()), False, chosen=columns is not None)
     return (

@@ -17,6 +17,7 @@ from .._core.frames import Columns
 from .._core.types import DiagramFormat, PointFormat
 from . import binary as _binary
 from . import formats as _formats
+from .inputs import other_reader
 from .tables import read_table
 from .text import decode
 from .unpacking import read_bytes
@@ -34,10 +35,17 @@ class Source:
 
 
 def _text_format(text: str, suffix: str) -> str:
-    by_ending = {".pers": "gudhi", ".off": "off", ".ply": "ply", ".xyz": "xyz", ".extxyz": "xyz"}
+    by_ending = {".pers": "gudhi", ".extxyz": "xyz"} | {f".{name}": name for name in POINT_FORMATS}
     if _formats.is_ripser(text):
         return "ripser"
     return _formats.mesh_format(text) or by_ending.get(suffix, "table")
+
+
+def _holds_index_pairs(text: str) -> bool:
+    count = re.match(r"\s*([0-9]+)[ \t]*\n[0-9]+[ \t]+[0-9]+\s", text[:999] + "\n")
+    if not count or not re.fullmatch(r"[0-9\s]*", text):
+        return False
+    return len(text.split()) == 1 + 2 * int(count[1])
 
 
 def _open_binary(where: str, data: bytes, suffix: str, fits: Any) -> dict[Any, Any] | None:
@@ -70,6 +78,8 @@ def open_source(
     if format is not None:
         check_choice("format", format, formats)
     where, (data, suffix) = str(path), read_bytes(path)
+    if format is None and (advice := other_reader(suffix)):
+        raise ValueError(f"{where}: {advice}")
     if suffix in (".xlsx", ".xlsm"):
         text = _binary.read_sheet(where, data, sheet)
         return Source(
@@ -89,10 +99,21 @@ def open_source(
             else "read_diagrams, without --points"
         )
         raise ValueError(f"{where}: this file is in the {format} format. Use {other}.")
+    if formats is DIAGRAM_FORMATS and _holds_index_pairs(text):
+        raise ValueError(
+            f"{where}: this looks like PHAT's output, a count and then pairs of simplex indices, "
+            "and not values. Look up each index's filtration value, as with values[pairs], and "
+            "pass that array. If they are values, delete the first line."
+        )
     if format == "ripser":
         table, degrees = _formats.read_ripser(where, text)
         return Source({0: table}, format, degrees)
-    readers = {"off": _formats.read_off, "ply": _formats.read_ply, "xyz": _formats.read_xyz}
+    readers = {
+        "off": _formats.read_off,
+        "ply": _formats.read_ply,
+        "obj": _formats.read_obj,
+        "xyz": _formats.read_xyz,
+    }
     if format in readers and (format != "xyz" or _formats.is_molecule(text)):
         return Source({0: readers[format](where, text, options.get("decimal"))}, format)
     plain = len(data) > 2**20 and data.isascii() and b"#" not in data and b"\0" not in data

@@ -24,7 +24,7 @@ def run(name: str, bench: Bench) -> Iterator[pd.DataFrame]:
 
 # %% ../../nbs/studies/reproduce.ipynb #59c97c7f
 def summary(runs: pd.DataFrame) -> str:
-    keys = [key for key in ("method", "classifier", "resolution") if key in runs]
+    keys = [key for key in ("method", "classifier", "learner", "resolution") if key in runs]
     lines = {
         "accuracy": ("accuracy", "mean"),
         "std": ("accuracy", "std"),

@@ -174,7 +174,8 @@ def plot_explanation(
         The class to explain. None takes the predicted one.
     top : int, default=5
         The most points to draw. Those with under a tenth of the largest effect are left
-        out.
+        out. If none moves a probability by 0.05, or another answer by a twentieth of what
+        all do together, the figure says that no single hole matters.
     ax : Axes or None, default=None
         The axes to draw on. None makes a new figure.
 
@@ -191,7 +192,8 @@ def plot_explanation(
     found = examine(model, sample, target)
     ax, sizes = one_panel(ax, (5.4, 5)), found.table.effect.abs()
     mark, keys = _draw_sample(found, ax), []
-    chosen: Any = found.table[sizes > max(sizes.max() / 10, 1e-12 * abs(found.answer))].head(top)
+    matters = sizes.max() > max(found.scale / 20, 1e-12 * abs(found.answer))
+    chosen: Any = found.table[matters & (sizes > sizes.max() / 10)].head(top)
     for number, row in enumerate(chosen.itertuples(), 1):
         source, degree = found.sources.get(row.channel, (None, 0))
         colour = COLOURS[0 if row.effect > 0 else 1]
@@ -213,7 +215,7 @@ def plot_explanation(
     ax.set_title(f"{plain(found.question)}: {found.answer:.3g}")
     ax.legend(
         handles=keys,
-        title="effect" if keys else "no point changes the answer",
+        title="effect" if keys else "no single hole matters",
         loc="upper center",
         bbox_to_anchor=(0.5, -0.16),
         ncols=2,

@@ -85,7 +85,7 @@ def test_model_files(release):
 @pytest.mark.filterwarnings("error")
 def test_pickles(release, stored):
     assert_same(record.answers(stored, release), release / "answers.npz")
-    assert any("kernel" in name for name in stored["classifier"][-1].estimators_)
+    assert any("kernel" in name for name in [*stored, *stored["classifier"][-1].estimators_])
 
 
 def test_pickled_estimators_are_whole(stored, tmp_path):
