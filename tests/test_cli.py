@@ -146,3 +146,11 @@ def test_a_missing_package_is_one_line(monkeypatch, capsys):
     monkeypatch.setitem(sys.modules, "openpyxl", None)
     assert run("vectorize d.xlsx -o f.csv") == 1
     assert capsys.readouterr().err.endswith("pip install openpyxl\n")
+
+
+@pytest.mark.parametrize("name", ["scans/cats/a.png", "scans/cats", "scans"])
+def test_images_are_sent_to_their_reader(name, tmp_path, capsys):
+    (tmp_path / "scans/cats").mkdir(parents=True)
+    (tmp_path / "scans/cats/a.png").write_bytes(b"\x89PNG\r\n\x1a\n\0")
+    assert main(["vectorize", str(tmp_path / name), "-o", str(tmp_path / "out.csv")]) == 1
+    assert "qupid.io.read_images" in capsys.readouterr().err

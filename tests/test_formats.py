@@ -215,3 +215,49 @@ def test_molecules(saved):
 def test_damaged_files(saved, read, name, text, message):
     with pytest.raises(ValueError, match=f"{name}.*{message}"):
         read(saved(text, name))
+
+
+def test_an_obj_mesh_gives_its_vertices(saved):
+    text = "o tetra\nv 0 0 0\nv .5 0 0 1\nv 0 .5 0\nv 0 0 .5\nvn 0 0 1\nf 1 2 3\nf 1//1 2//1 4//1\n"
+    assert read_points(saved(text, "tetra.obj")).tolist() == [[0] * 3, *(np.eye(3) / 2).tolist()]
+
+
+@pytest.mark.parametrize(
+    "name, advice",
+    [
+        ("a.pdb", "PDB files are not read.*ase.io.read"),
+        ("a.PNG", "read_images"),
+        ("a.h5", "np.save"),
+    ],
+)
+@pytest.mark.parametrize("read", [read_points, read_diagrams])
+def test_formats_that_we_do_not_read_say_what_does(read, name, advice, saved):
+    with pytest.raises(ValueError, match=advice):
+        read(saved("ATOM 1 C MOL 1 0.000 1.395 0.000\n", name))
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_periodic_cell_is_pointed_out(saved):
+    text = '2\nLattice="3 0 0 0 3 0 0 0 3" Properties=species:S:1:pos:R:3 {}\nCu 0 0 0\nCu 0 1 1\n'
+    for periodic in ('pbc="T T T"', 'pbc="F F T"', ""):
+        with pytest.warns(UserWarning, match="periodic cell is ignored"):
+            assert len(read_points(saved(text.format(periodic), "cu.extxyz"))) == 2
+    read_points(saved(text.format('pbc="F F F"'), "cu.extxyz"))
+
+
+def test_javaplex(saved):
+    text = "Dimension: 0\n[0.0, 0.25)\n[0.0, 1.5)\n[0.0, infinity)\nDimension: 1\n[1.75, 2.5)\n"
+    found = {k: d.tolist() for k, d in read_diagrams(saved(text, "bars.txt")).items()}
+    assert found == {0: [[0, 0.25], [0, 1.5], [0, np.inf]], 1: [[1.75, 2.5]]}
+
+
+def test_phats_indices_are_not_values(saved):
+    with pytest.raises(ValueError, match="indices, and not values.*delete the first line"):
+        read_diagrams(saved("3\n1 3\n2 4\n5 6\n", "pairs.txt"))
+    assert len(read_diagrams(saved("1 3\n2 4\n5 6\n", "pairs.txt"))) == 3
+
+
+@pytest.mark.parametrize("by", ["image", None])
+def test_a_total_is_not_a_sample(by, saved):
+    with pytest.raises(ValueError, match="line 4: the row 'Total' sums up the others"):
+        read_points(saved("image,x,y\na,0.5,1.25\na,2.5,1.5\nTotal,3,2.75\n"), by=by)

@@ -11,7 +11,10 @@ from qupid import Grid, Qupid, Weighted, quantize
 from qupid.quantization import grid_edges
 from qupid.transforms import cumulative, fourier, wavelet
 
-pytestmark = pytest.mark.usefixtures("both_paths")
+pytestmark = [
+    pytest.mark.usefixtures("both_paths"),
+    pytest.mark.filterwarnings("ignore:.*(look like point clouds|is unlike the training)"),
+]
 
 BASES = ["id", "fft", "cumulative", "coif2", "db1", "bior2.2"]
 

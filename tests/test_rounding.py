@@ -97,4 +97,6 @@ def test_dear_clouds_are_announced_before_any_work(monkeypatch):
     cheap = {"a": padded, "b": np.tile(rng.random((9, 8)), (99, 1))}
     assert _cost.affordable_workers(cheap, _cost.triangulation_cost, 4) == 4
     monkeypatch.setattr(_cost, "memory", lambda: 1.3e9)
-    assert _cost.affordable_workers({"a": rng.random((10_000, 4))}, _cost.triangulation_cost, 4) == 2
+    assert (
+        _cost.affordable_workers({"a": rng.random((10_000, 4))}, _cost.triangulation_cost, 4) == 2
+    )

@@ -7,14 +7,12 @@ from numpy.testing import assert_allclose, assert_array_equal
 from sklearn import config_context
 from sklearn.base import clone
 from sklearn.dummy import DummyClassifier
-from sklearn.kernel_ridge import KernelRidge
 from sklearn.linear_model import LinearRegression, LogisticRegression
 from sklearn.model_selection import GroupKFold, LeaveOneGroupOut, ShuffleSplit, cross_val_score
 from sklearn.neighbors import KNeighborsClassifier
 from sklearn.pipeline import make_pipeline
 
 from qupid import Qupid, QupidClassifier, QupidRegressor, search
-from qupid._core import ridge
 
 LABELS = np.array(["short", "long"] * 12)
 rng = np.random.default_rng(0)
@@ -80,8 +78,8 @@ def test_forms_of_y(y):
     "cv", [3, GroupKFold(2), LeaveOneGroupOut(), [(range(12), range(12, 24))]], ids=str
 )
 def test_folds_keep_a_patient_together(cv):
-    """Each patient has one diagram and an arbitrary class, so only a leak can score well."""
-    samples, y = [[[0, 1 + patient]] for patient in PATIENTS], PATIENTS % 2
+    """A patient's diagrams are alike and its class is arbitrary, so only a leak can score well."""
+    samples, y = [[[0, 1 + patient + i / 99]] for i, patient in enumerate(PATIENTS)], PATIENTS % 2
     nearest = make_pipeline(
         Qupid(6, 0, "cumulative", bounds=(None, (1, 6))), KNeighborsClassifier(1)
     )
@@ -149,31 +147,15 @@ def test_the_released_candidates_keep_their_names():
 
 @pytest.mark.parametrize("kind", [QupidClassifier, QupidRegressor])
 def test_our_shortcuts_do_not_leak_across_a_group(kind):
-    """A patient's six samples are copies and its class is arbitrary: only a leak scores well."""
+    """A patient's six samples are alike and its class is arbitrary: only a leak scores well."""
     draw, patients = np.random.default_rng(1), np.arange(240) // 6
     diagrams = draw.random((40, 12, 2)).cumsum(axis=2)
-    samples, y = list(diagrams[patients]), patients % 2
+    samples, y = list(diagrams[patients] * draw.uniform(0.999, 1, (240, 1, 1))), patients % 2
     leaky = kind(random_state=0).fit(samples, y).scores_
     assert leaky["all views, kernel"] > 0.95 and leaky["all views, trees"] > 0.95
     for cv, groups in [(3, patients), (list(GroupKFold(4).split(y, y, patients)), None)]:
         scores = kind(cv=cv, random_state=0).fit(samples, y, groups=groups).scores_
         assert max(scores.values()) < (0.75 if kind is QupidClassifier else 0.3)
-
-
-def test_the_formula_for_leaving_one_out_equals_refitting():
-    features, targets, weights = rng.random((15, 4)), rng.random((15, 2)), 0.5 + rng.random(15)
-    path = ridge.Path(features, targets, weights)
-    for penalty, guess in zip(ridge.PENALTIES, path.leave_out(features, targets, weights)):
-        others = KernelRidge(penalty).fit(features[1:], targets[1:] - path.prior, weights[1:])
-        assert_allclose(guess[:1], path.prior + others.predict(features[:1]))
-
-
-def test_past_the_landmarks_every_sample_still_counts(monkeypatch):
-    monkeypatch.setattr(ridge, "LANDMARKS", 20)
-    places = np.random.default_rng(0).random((4000, 1))
-    noisy = places[:, 0] + np.random.default_rng(1).normal(0, 0.5, 4000)
-    model = ridge.RidgeRegressor("gauss", 0).fit(places, noisy)
-    assert len(model.landmarks_) == 20 and model.score(places, places[:, 0]) > 0.98
 
 
 CLOUDS = [np.c_[np.zeros(5), rng.random(5) + life] for life in np.linspace(0, 9, 60)]

@@ -115,7 +115,9 @@ def test_a_volume_that_cannot_fit_is_refused_at_once(side, monkeypatch):
 def test_the_limit_heeds_ulimit():
     resource = pytest.importorskip("resource")
     before = resource.getrlimit(resource.RLIMIT_AS)
-    resource.setrlimit(resource.RLIMIT_AS, (cost.psutil.Process().memory_info().vms + 10**9, before[1]))
+    resource.setrlimit(
+        resource.RLIMIT_AS, (cost.psutil.Process().memory_info().vms + 10**9, before[1])
+    )
     try:
         assert cost.memory() <= 1.01e9
     finally:

@@ -123,7 +123,10 @@ def test_density_of_a_lattice_in_any_pose(d, side, size, seed):
         (1, rng.permutation(side - lattice[:, ::-1])),
         (0.1, 0.1 * lattice + 1000),
         (1, np.c_[lattice, np.ones(size)] @ turn),
-        (1e-9, 1e-9 * lattice @ (special_ortho_group.rvs(d, random_state=seed) if d > 1 else [[1]])),
+        (
+            1e-9,
+            1e-9 * lattice @ (special_ortho_group.rvs(d, random_state=seed) if d > 1 else [[1]]),
+        ),
     ]
     for unit, cloud in copies:
         for expected, found in zip(channels(maker, lattice), channels(maker, cloud)):
@@ -132,7 +135,9 @@ def test_density_of_a_lattice_in_any_pose(d, side, size, seed):
 
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("name", STRUCTURES)
-@pytest.mark.parametrize("maker", [AlphaPersistence(), DensityPersistence(5), RipsPersistence()], ids=str)
+@pytest.mark.parametrize(
+    "maker", [AlphaPersistence(), DensityPersistence(5), RipsPersistence()], ids=str
+)
 def test_a_mirror_image(maker, name, seed):
     cloud = STRUCTURES[name](np.random.default_rng(seed))
     for one, other in zip(channels(maker, cloud), channels(maker, cloud[::-1] * [-1, 1])):

@@ -77,7 +77,7 @@ def as_cloud(where: str, cloud: Any, squared: bool = False) -> Floats:
     if squared and largest > 0 and not 1e-150 <= largest <= 1e150:
         raise ValueError(
             f"{where}: coordinates of size {largest:.0e} have squares that a float cannot hold. "
-            "Rescale the cloud."
+            "Rescale the cloud. AlphaPersistence can also take it with squared=False."
         )
     return points
 

@@ -26,19 +26,19 @@ from .types import Floats, Indices
 
 # %% ../../nbs/core/folds.ipynb #5e3ca8b9
 def per_sample(name: str, values: Any, count: int) -> NDArray[Any]:
-    array = np.asarray(values)
     if np.ma.is_masked(values):  # it is missing, whatever number lies under the mask
-        values = np.where(np.ma.getmaskarray(values), None, array.astype(object))
+        values = np.where(np.ma.getmaskarray(values), None, np.asarray(values, object))
+    array = np.asarray(values, object)
     if array.shape not in ((count,), (count, 1)):
         raise ValueError(
             f"{name} must hold one value for each of {count} samples, got shape {array.shape}."
         )
-    for i, value in enumerate(np.asarray(values, object).ravel()):
+    for i, value in enumerate(array.ravel()):
         if not isinstance(value, str) and str(value) in ("None", "nan", "<NA>", "NaT", "--"):
             raise ValueError(
                 f"{name} has no value for sample {i}: {value}. Fill it in, or drop it."
             )
-    return array.ravel()
+    return np.asarray(values).ravel()
 
 
 def encode_classes(y: Any, count: int) -> tuple[NDArray[Any], Indices]:

@@ -136,7 +136,8 @@ def series_noise(series: Array) -> float:
 # %% ../../nbs/core/rounding.ipynb #a1f10066
 def real_valleys(diagram: Floats, noise: float, series: Array, doubts: list[str]) -> Floats:
     depths = diagram[:, 1] - diagram[:, 0]
-    shallow = (depths > 0) & (depths <= noise)
+    shallow = depths <= noise
+    shallow[-1:] = False  # the deepest valley, which never dies, comes last
     if not shallow.any():
         return diagram
     steps = np.abs(np.diff(series))

@@ -126,7 +126,7 @@ def check_lengths(samples: Sequence[Variables]) -> None:
 # %% ../../nbs/core/sequences.ipynb #a601e5f8
 def _check_wide(frame: Frame, names: list[str], index: Any) -> None:
     time = _time_column(frame)
-    ids = [name for name in names if meaning(name) in ("id", "sample", "label")]
+    ids = [n for i, n in enumerate(names) if i != time and meaning(n) in ("id", "sample", "label")]
     if time is not None and time < len(names):
         values = [name for name in names if name not in (*ids, names[time])]
         remedy = (
