@@ -50,11 +50,11 @@ test test-browser: export QUPID_PROGRESS = 0
 test test-browser: export OMP_NUM_THREADS = 1
 
 test: lint
-	$(BIN)/nbdev-test --skip_file_re '^([0-9]|index)' --skip_folder_re '^([_.]|guides|case_studies)'
+	$(BIN)/nbdev-test nbs/internals
 	$(BIN)/pytest --quiet --numprocesses auto --dist worksteal
 
 test-browser: docs node_modules/katex
-	$(BIN)/nbdev-test --skip_folder_re '^([_.]|core|files|plots|studies)'
+	$(BIN)/nbdev-test --skip_folder_re '^([_.]|internals)'
 	$(BIN)/pytest --quiet --numprocesses auto --dist worksteal tests/browser
 
 # The site loads KaTeX from a CDN; the browser test serves this copy in its place.

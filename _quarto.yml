@@ -44,6 +44,7 @@ website:
           - guides/images.ipynb
           - guides/series.ipynb
           - guides/density.ipynb
+          - guides/rips.ipynb
           - guides/interop.ipynb
           - guides/files.ipynb
           - guides/cli.ipynb
@@ -63,6 +64,7 @@ website:
           - reference/images.md
           - reference/series.md
           - reference/density.md
+          - reference/rips.md
           - reference/multi.md
           - reference/search.md
           - reference/explanations.md
@@ -73,87 +75,107 @@ website:
           - reference/plots.md
           - reference/widgets.md
           - reference/speed.md
-      - section: Inside the core
+      - section: Internals
         contents:
-          - core/adjacency.ipynb
-          - core/alpha.ipynb
-          - core/bands.ipynb
-          - core/bin_loops.ipynb
-          - core/binning.ipynb
-          - core/blocks.ipynb
-          - core/candidates.ipynb
-          - core/checks.ipynb
-          - core/clouds.ipynb
-          - core/columns.ipynb
-          - core/compiler.ipynb
-          - core/confidence.ipynb
-          - core/cost.ipynb
-          - core/extended.ipynb
-          - core/filtrations.ipynb
-          - core/folds.ipynb
-          - core/foreign.ipynb
-          - core/frames.ipynb
-          - core/grid_learning.ipynb
-          - core/headings.ipynb
-          - core/heat.ipynb
-          - core/held_out.ipynb
-          - core/infinity.ipynb
-          - core/kernel_ridge.ipynb
-          - core/makers.ipynb
-          - core/parallel.ipynb
-          - core/planar.ipynb
-          - core/removal.ipynb
-          - core/ridge.ipynb
-          - core/rounding.ipynb
-          - core/samples.ipynb
-          - core/scaling.ipynb
-          - core/silhouettes.ipynb
-          - core/sublevel.ipynb
-          - core/types.ipynb
-          - core/units.ipynb
-          - core/vectors.ipynb
-          - core/views.ipynb
-          - core/wavelets.ipynb
-      - section: Inside the readers
-        contents:
-          - files/atomic.ipynb
-          - files/binary.ipynb
-          - files/collections.ipynb
-          - files/downloads.ipynb
-          - files/features.ipynb
-          - files/formats.ipynb
-          - files/inputs.ipynb
-          - files/layout.ipynb
-          - files/model_file.ipynb
-          - files/roles.ipynb
-          - files/sources.ipynb
-          - files/tables.ipynb
-          - files/text.ipynb
-          - files/tudataset.ipynb
-          - files/unpacking.ipynb
-      - section: Inside the figures
-        contents:
-          - plots/data.ipynb
-          - plots/explanation.ipynb
-          - plots/explorer.ipynb
-          - plots/measures.ipynb
-          - plots/results.ipynb
-          - plots/style.ipynb
-      - section: Inside the studies
-        contents:
-          - studies/cache.ipynb
-          - studies/catalogue.ipynb
-          - studies/comparison_runs.ipynb
-          - studies/folding.ipynb
-          - studies/graph_runs.ipynb
-          - studies/immune_runs.ipynb
-          - studies/new_data_runs.ipynb
-          - studies/orbit_runs.ipynb
-          - studies/peers.ipynb
-          - studies/protocol.ipynb
-          - studies/published.ipynb
-          - studies/reproduce.ipynb
-          - studies/stand_ins.ipynb
+          - internals/overview.ipynb
+          - section: Shared
+            contents:
+              - internals/shared/types.ipynb
+              - internals/shared/parameters.ipynb
+              - internals/shared/parallel.ipynb
+              - internals/shared/compiler.ipynb
+          - section: Input
+            contents:
+              - internals/input/arrays.ipynb
+              - internals/input/frames.ipynb
+              - internals/input/headings.ipynb
+              - internals/input/columns.ipynb
+              - internals/input/foreign.ipynb
+              - internals/input/infinity.ipynb
+              - internals/input/channels.ipynb
+              - internals/input/samples.ipynb
+              - internals/input/mixups.ipynb
+              - internals/input/targets.ipynb
+              - internals/input/clouds.ipynb
+              - internals/input/distances.ipynb
+              - internals/input/pictures.ipynb
+              - internals/input/sequences.ipynb
+              - internals/input/adjacency.ipynb
+          - section: Persistence
+            contents:
+              - internals/persistence/makers.ipynb
+              - internals/persistence/cost.ipynb
+              - internals/persistence/rounding.ipynb
+              - internals/persistence/alpha.ipynb
+              - internals/persistence/planar.ipynb
+              - internals/persistence/delaunay.ipynb
+              - internals/persistence/rips.ipynb
+              - internals/persistence/cubical.ipynb
+              - internals/persistence/silhouettes.ipynb
+              - internals/persistence/graphs.ipynb
+              - internals/persistence/filtrations.ipynb
+          - section: Binning
+            contents:
+              - internals/binning/blocks.ipynb
+              - internals/binning/grids.ipynb
+              - internals/binning/grid_learning.ipynb
+              - internals/binning/bins.ipynb
+              - internals/binning/bin_loops.ipynb
+              - internals/binning/transforms.ipynb
+              - internals/binning/vectors.ipynb
+              - internals/binning/views.ipynb
+              - internals/binning/bands.ipynb
+          - section: Learning
+            contents:
+              - internals/learning/copies.ipynb
+              - internals/learning/splits.ipynb
+              - internals/learning/features.ipynb
+              - internals/learning/learners.ipynb
+              - internals/learning/kernel.ipynb
+              - internals/learning/forest.ipynb
+              - internals/learning/calibration.ipynb
+              - internals/learning/candidates.ipynb
+              - internals/learning/training.ipynb
+              - internals/learning/removal.ipynb
+          - section: Files
+            contents:
+              - internals/files/inputs.ipynb
+              - internals/files/unpacking.ipynb
+              - internals/files/sources.ipynb
+              - internals/files/text.ipynb
+              - internals/files/layout.ipynb
+              - internals/files/tables.ipynb
+              - internals/files/formats.ipynb
+              - internals/files/binary.ipynb
+              - internals/files/roles.ipynb
+              - internals/files/writing.ipynb
+              - internals/files/model_file.ipynb
+              - internals/files/cache.ipynb
+              - internals/files/downloads.ipynb
+              - internals/files/collections.ipynb
+              - internals/files/tudataset.ipynb
+          - section: Figures
+            contents:
+              - internals/plots/style.ipynb
+              - internals/plots/data.ipynb
+              - internals/plots/measures.ipynb
+              - internals/plots/results.ipynb
+              - internals/plots/explanation.ipynb
+              - internals/plots/explorer.ipynb
+          - section: Studies
+            contents:
+              - internals/studies/protocol.ipynb
+              - internals/studies/catalogue.ipynb
+              - internals/studies/reproduce.ipynb
+              - internals/studies/published.ipynb
+              - internals/studies/peers.ipynb
+              - internals/studies/orbit_runs.ipynb
+              - internals/studies/graph_runs.ipynb
+              - internals/studies/immune_runs.ipynb
+              - internals/studies/new_data_runs.ipynb
+              - internals/studies/comparison_runs.ipynb
+              - internals/studies/stand_ins.ipynb
+          - internals/legacy.ipynb
 
 format:
   html:

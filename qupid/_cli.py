@@ -16,8 +16,8 @@ from time import perf_counter
 from typing import Any, NoReturn, get_args
 
 import qupid
-from ._core.types import DiagramFormat, PointFormat
 from ._files import inputs as _inputs
+from ._shared.types import DiagramFormat, PointFormat
 from ._studies.catalogue import EXPERIMENTS
 
 # %% ../nbs/guides/cli.ipynb #d144bb1f
@@ -161,7 +161,7 @@ def _check_paths(args: argparse.Namespace) -> None:
 
 
 def _read_samples(args: argparse.Namespace) -> tuple[list[str], list[Any]]:
-    from qupid._core.parallel import map_samples
+    from qupid._shared.parallel import map_samples
     from qupid.io import read_diagrams, read_points
 
     read: Any = read_points if args.points else read_diagrams

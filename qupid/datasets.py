@@ -15,11 +15,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from ._core.checks import check_choice, check_real, check_whole
-from ._core.types import Array, Floats, PathName, Seed
 from ._files import collections as _collections
 from ._files.downloads import fetch, open_archive
 from ._files.tudataset import Graphs, read_tudataset
+from ._shared.parameters import check_choice, check_real, check_whole
+from ._shared.types import Array, Floats, PathName, Seed
 
 # %% auto #0
 __all__ = ['make_orbits', 'make_circles', 'fetch_immune_cells', 'fetch_graphs', 'fetch_shrec14', 'fetch_mpeg7', 'fetch_series',

@@ -12,15 +12,21 @@ from typing import Any
 import numpy as np
 from scipy.spatial import KDTree
 
-from ._core.checks import check_jobs, check_wholes
-from ._core.clouds import as_cloud, cloud_doubts
-from ._core.cost import affordable_workers, triangulation_cost
-from ._core.delaunay import delaunay_cells, flooded_complex, with_overlaps
-from ._core.filtrations import Mesh
-from ._core.makers import DiagramMaker, by_name, channels_by_name, compute_each, warn_once
-from ._core.rounding import DOUBLE, TOO_COARSE, distance_noise
-from ._core.sublevel import close_at
-from ._core.types import Cloud, Floats
+from ._input.clouds import as_cloud, cloud_doubts
+from ._persistence.cost import affordable_workers, triangulation_cost
+from ._persistence.cubical import close_at
+from ._persistence.delaunay import delaunay_cells, flooded_complex, with_overlaps
+from ._persistence.filtrations import Mesh
+from qupid._persistence.makers import (
+    DiagramMaker,
+    by_name,
+    channels_by_name,
+    compute_each,
+    warn_once,
+)
+from ._persistence.rounding import DOUBLE, TOO_COARSE, distance_noise
+from ._shared.parameters import check_jobs, check_wholes
+from ._shared.types import Cloud, Floats
 
 # %% auto #0
 __all__ = ['DensityPersistence']

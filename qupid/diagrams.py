@@ -11,13 +11,19 @@ from typing import Any, overload
 
 import numpy as np
 
-from ._core.alpha import alpha_diagrams, choose_planar
-from ._core.checks import check_jobs, check_wholes
-from ._core.clouds import MAX_COORDINATES, as_cloud, cloud_doubts
-from ._core.cost import affordable_workers, triangulation_cost
-from ._core.filtrations import alpha_mesh
-from ._core.makers import DiagramMaker, by_name, channels_by_name, compute_each, warn_once
-from ._core.types import Cloud, Diagrams, Floats
+from ._input.clouds import MAX_COORDINATES, as_cloud, cloud_doubts
+from ._persistence.alpha import alpha_diagrams, choose_planar
+from ._persistence.cost import affordable_workers, triangulation_cost
+from ._persistence.filtrations import alpha_mesh
+from qupid._persistence.makers import (
+    DiagramMaker,
+    by_name,
+    channels_by_name,
+    compute_each,
+    warn_once,
+)
+from ._shared.parameters import check_jobs, check_wholes
+from ._shared.types import Cloud, Diagrams, Floats
 
 # %% auto #0
 __all__ = ['MAX_CLOUD_DIMENSION', 'AlphaPersistence']

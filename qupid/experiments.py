@@ -22,13 +22,13 @@ from sklearn.base import BaseEstimator, clone, is_regressor
 from sklearn.metrics import accuracy_score, root_mean_squared_error
 from sklearn.pipeline import Pipeline
 
-from ._core.checks import check_choice
-from ._core.folds import per_sample
-from ._core.frames import take_rows
-from ._core.parallel import progress, run_tasks
-from ._core.types import PathName, Samples, Splitter
-from ._studies import cache as _cache
-from ._studies.groups import fit_with_groups
+from ._files import cache as _cache
+from ._input.frames import take_rows
+from ._input.targets import per_sample
+from ._learning.splits import fit_with_groups
+from ._shared.parallel import progress, run_tasks
+from ._shared.parameters import check_choice
+from ._shared.types import PathName, Samples, Splitter
 
 # %% auto #0
 __all__ = ['Trial', 'evaluate', 'load_results', 'score_table']
@@ -71,8 +71,8 @@ def _scores(
     for trial in trials:
         model = clone(trial.model).set_params(**chosen)
         score, seconds, model = _score(model, X_train, y[train], groups, X_test, y[test])
-        settings = chosen or getattr(model, "best_params_", "")
-        yield score | tuning | seconds | {"chosen": str(settings)}
+        settings = chosen or getattr(model, "best_params_", {})
+        yield score | tuning | seconds | {"chosen": str(settings or "")}
 
 
 def _score(model: Any, X: Any, y: Any, groups: Any, X_test: Any, y_test: Any) -> tuple[Any, ...]:
@@ -178,8 +178,8 @@ def evaluate(
             if path and (record := _cache.read_record(path)):
                 row.update(record)
             else:
-                job = i if trial.search is None else id(trial.search)
-                waiting[job, number].append((path, trial, row))
+                owner = i if trial.search is None else id(trial.search)
+                waiting[owner, number].append((path, trial, row))
     tasks = [
         ([path for path, *_ in job], [trial for _, trial, _ in job], X, y, groups, *splits[number])
         for (_, number), job in waiting.items()

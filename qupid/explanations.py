@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from sklearn.base import BaseEstimator
 
-from ._core.removal import examine
+from ._learning.removal import examine
 
 if TYPE_CHECKING:
     import pandas as pd

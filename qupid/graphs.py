@@ -12,14 +12,13 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ._core import adjacency as _adjacency
-from ._core.adjacency import as_adjacency, graph_doubts
-from ._core.checks import check_jobs, check_real
-from ._core.extended import extended_diagrams
-from ._core.filtrations import Vertices
-from ._core.heat import signatures
-from ._core.makers import DiagramMaker, compute_each, warn_once
-from ._core.types import Floats, Graph
+from ._input import adjacency as _adjacency
+from ._input.adjacency import as_adjacency, graph_doubts
+from ._persistence.filtrations import Vertices
+from ._persistence.graphs import extended_diagrams, signatures
+from ._persistence.makers import DiagramMaker, compute_each, warn_once
+from ._shared.parameters import check_jobs, check_real
+from ._shared.types import Floats, Graph
 
 # %% auto #0
 __all__ = ['MAX_VERTICES', 'MAX_EDGES', 'heat_kernel_signature', 'HeatKernelPersistence']

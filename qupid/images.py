@@ -12,14 +12,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._core.checks import check_choice, check_jobs, check_whole, check_wholes
-from ._core.cost import Cost, affordable_workers, pixel_cost
-from ._core.filtrations import Cubes
-from ._core.makers import DiagramMaker, compute_each, warn_once
-from ._core.pictures import as_image, check_images, image_doubts
-from ._core.silhouettes import distances, shape_frame, shape_pixels, shrink
-from ._core.sublevel import sublevel_diagrams
-from ._core.types import Array, Floats
+from ._input.pictures import as_image, check_images, image_doubts
+from ._persistence.cost import Cost, affordable_workers, pixel_cost
+from ._persistence.cubical import sublevel_diagrams
+from ._persistence.filtrations import Cubes
+from ._persistence.makers import DiagramMaker, compute_each, warn_once
+from ._persistence.silhouettes import distances, shape_frame, shape_pixels, shrink
+from ._shared.parameters import check_choice, check_jobs, check_whole, check_wholes
+from ._shared.types import Array, Floats
 
 # %% auto #0
 __all__ = ['PixelPersistence']

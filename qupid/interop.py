@@ -6,44 +6,22 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._core.checks import as_list, as_numbers
-from ._core.types import Floats, Labelled
+from ._input.arrays import as_list, as_numbers
+from ._input.channels import Weighted as Weighted
+from ._shared.types import Floats, Labelled
 
 # %% auto #0
-__all__ = ['Weighted', 'from_multipers', 'from_giotto']
-
-# %% ../nbs/guides/interop.ipynb #efaaa1c8
-@dataclass(frozen=True, eq=False)
-class Weighted:
-    """A diagram whose points carry weights, of either sign.
-
-    It can stand wherever a diagram does.
-
-    Parameters
-    ----------
-    points : array-like of shape (points, 2)
-        The (birth, death) pairs, or any two coordinates for `coordinates="raw"`.
-    weights : array-like of shape (points,)
-        One finite number for each point, which it adds to its bin in place of 1.
-
-    Examples
-    --------
-    >>> from qupid import Qupid, Weighted
-    >>> signed = Weighted([[0, 1], [0, 3]], [2, -1])
-    >>> Qupid(2, basis="id").fit_transform([signed])
-    array([[ 2., -1.]])
-    """
-
-    points: ArrayLike
-    weights: ArrayLike
+__all__ = ['from_multipers', 'from_giotto', 'Weighted']
 
 # %% ../nbs/guides/interop.ipynb #5280dede
+_all_ = ["Weighted"]
+
+
 def from_multipers(X: Iterable[Sequence[tuple[ArrayLike, ArrayLike]]]) -> list[list[Weighted]]:
     """Convert the signed measures of multipers.
 

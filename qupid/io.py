@@ -13,13 +13,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._core import headings as _headings
-from ._core.checks import cells, check_real
-from ._core.types import Floats, Labelled, PathName, Sample
-from ._files import features as _features
-from ._files.atomic import atomic_write
+from ._files import writing as _features
 from ._files.roles import table_diagrams, table_points
 from ._files.sources import DIAGRAM_FORMATS, POINT_FORMATS, open_source
+from ._files.writing import atomic_write
+from ._input import headings as _headings
+from ._input.arrays import cells
+from ._shared.parameters import check_real
+from ._shared.types import Floats, Labelled, PathName, Sample
 
 # %% auto #0
 __all__ = ['read_diagrams', 'read_points', 'write_features']

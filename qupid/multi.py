@@ -13,14 +13,13 @@ from numpy.typing import ArrayLike, DTypeLike
 from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
-from ._core import bands as _bands
-from ._core.makers import with_index
-from ._core.mixups import Magnitudes, learn_magnitudes, warn_if_unlike, warn_of_clouds
-from ._core.samples import Checked, read_channels, read_headings
-from ._core.scaling import RootScaler
-from ._core.types import Array, ChannelName, Floats, PathName, Samples
-from ._core.views import VIEWS, finish
+from ._binning import bands as _bands
+from ._binning.views import VIEWS, RootScaler, finish
 from ._files import model_file as _model_file
+from ._input.mixups import Magnitudes, learn_magnitudes, warn_if_unlike, warn_of_clouds
+from ._input.samples import read_batch
+from ._persistence.makers import with_index
+from ._shared.types import Array, ChannelName, Floats, PathName, Samples
 from .vectorizer import Qupid
 
 # %% auto #0
@@ -105,10 +104,12 @@ class MultiQupid(TransformerMixin, BaseEstimator):
             The vector of each sample is one row.
         """
         check_is_fitted(self)
-        samples: Any = Checked(read_channels(X, self.channels_, self._headings))
+        samples: Any = read_batch(X, self.channels_, self._headings)
         warn_if_unlike(samples.channels, self._magnitudes)
         parts = [
-            self._scalers[name].transform(finish(name, view, self._set_up(view).transform(samples)))
+            self._scalers[name].transform(
+                finish(name, view._columns, self._set_up(view).transform(samples))
+            )
             for name, view in self.views_.items()
         ]
         return with_index(self, X, self._join(parts))
@@ -221,16 +222,18 @@ class MultiQupid(TransformerMixin, BaseEstimator):
         return view.set_output(transform="default")
 
     def _fit(self, X: Samples) -> list[Array]:
-        samples: Any = Checked(read_channels(X))
+        samples: Any = read_batch(X)
         views = {name: self._set_up(Qupid(**settings)) for name, settings in VIEWS.items()}
         scalers = {name: RootScaler() for name in views}
         parts = [
-            scalers[name].fit_transform(finish(name, view, view.fit_transform(samples)))
+            scalers[name].fit_transform(
+                finish(name, view.fit(samples)._columns, view.transform(samples))
+            )
             for name, view in views.items()
         ]
         warn_of_clouds(samples.channels)
         self._magnitudes = learn_magnitudes(samples.channels)
-        self._adopt(views, scalers, read_headings(X, samples.channels))
+        self._adopt(views, scalers, samples.headings)
         return parts
 
     def _adopt(self, views: dict[str, Qupid], scalers: dict[str, Any], headings: Any) -> Self:

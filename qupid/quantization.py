@@ -5,73 +5,19 @@
 # %% ../nbs/02_quantization.ipynb #e6967237
 from __future__ import annotations
 
-from dataclasses import dataclass
-
-import numpy as np
-from numpy.typing import ArrayLike
-
-from ._core.binning import bin_span, check_options
-from ._core.checks import as_numbers, check_real, check_whole
-from ._core.samples import one_diagram
-from ._core.types import Diagram, Floats
+from ._binning.bins import bin_span, check_options
+from ._binning.grids import MAX_RESOLUTION, Grid, spaced_edges
+from ._input.samples import one_diagram
+from ._shared.parameters import check_real, check_whole
+from ._shared.types import Diagram, Floats
 
 # %% auto #0
-__all__ = ['MAX_RESOLUTION', 'Grid', 'quantize', 'grid_edges']
-
-# %% ../nbs/02_quantization.ipynb #5e19d9ec
-MAX_RESOLUTION = 1024
-
-
-@dataclass(frozen=True, init=False, eq=False)
-class Grid:
-    """The bins of the birth and persistence axes.
-
-    A bin holds its left edge and not its right one. The last bin has no right end, and
-    the first takes whatever lies below it.
-
-    Parameters
-    ----------
-    birth : array-like
-        The left edges of the birth axis: 1 to 1024 finite numbers in increasing order.
-    persistence : array-like
-        The left edges of the persistence axis, likewise.
-
-    Examples
-    --------
-    >>> from qupid import Grid
-    >>> Grid(birth=[0, 2], persistence=[0, 2, 4]).shape
-    (2, 3)
-    """
-
-    birth: Floats
-    persistence: Floats
-
-    def __init__(self, birth: ArrayLike, persistence: ArrayLike) -> None:
-        for axis, values in (("birth", birth), ("persistence", persistence)):
-            edges = as_numbers(f"{axis} edges", values).astype(np.float64)
-            sized = edges.ndim == 1 and 1 <= len(edges) <= MAX_RESOLUTION
-            ordered = sized and (edges[1:] >= edges[:-1]).all()
-            if not (ordered and float(edges[-1]) - float(edges[0]) < np.inf):
-                raise ValueError(
-                    f"{axis} edges must be 1 to {MAX_RESOLUTION} finite numbers in increasing "
-                    "order. Give left edges only: the last bin is open above."
-                )
-            edges.flags.writeable = False
-            object.__setattr__(self, axis, edges)
-
-    @property
-    def shape(self) -> tuple[int, int]:
-        """The number of bins on each axis."""
-        return len(self.birth), len(self.persistence)
-
-    def __eq__(self, other: object) -> bool:
-        return (
-            isinstance(other, Grid)
-            and np.array_equal(self.birth, other.birth)
-            and np.array_equal(self.persistence, other.persistence)
-        )
+__all__ = ['quantize', 'grid_edges', 'MAX_RESOLUTION', 'Grid']
 
 # %% ../nbs/02_quantization.ipynb #d10c997a
+_all_ = ["MAX_RESOLUTION", "Grid"]
+
+
 def quantize(
     diagram: Diagram,
     grid: Grid,
@@ -140,15 +86,6 @@ def grid_edges(low: float, high: float, resolution: int, alpha: float = 0.0) -> 
     array([0., 1., 3., 7.])
     """
     low = check_real("low", low)
-    span = check_real("high - low", check_real("high", high) - low, 0)
-    alpha = check_real("alpha", alpha, 0)
-    last = check_whole("resolution", resolution, 1, MAX_RESOLUTION) - 1
-    if span == 0 or last == 0:
-        return np.array([low])
-    if alpha < 1e-15:
-        edges = np.linspace(low, high, last + 1)
-    else:
-        u = np.expm1(np.arange(last + 1) / last * np.log1p(alpha)) / alpha
-        edges = np.minimum(low + span * np.minimum(u, 1), high)
-    edges[-1] = high
-    return edges
+    check_real("high - low", check_real("high", high) - low, 0)
+    resolution = check_whole("resolution", resolution, 1, MAX_RESOLUTION)
+    return spaced_edges(low, float(high), resolution, check_real("alpha", alpha, 0))

@@ -11,13 +11,19 @@ from functools import partial
 import numpy as np
 from scipy.spatial.distance import pdist
 
-from ._core.checks import check_jobs, check_real, check_wholes
-from ._core.clouds import as_points, points_doubts
-from ._core.cost import affordable_workers
-from ._core.distances import as_matrix
-from ._core.makers import DiagramMaker, by_name, channels_by_name, compute_each, warn_once
-from ._core.rips import rips_cost, rips_diagrams
-from ._core.types import Cloud, Diagrams, Floats
+from ._input.clouds import as_points, points_doubts
+from ._input.distances import as_matrix
+from ._persistence.cost import affordable_workers
+from qupid._persistence.makers import (
+    DiagramMaker,
+    by_name,
+    channels_by_name,
+    compute_each,
+    warn_once,
+)
+from ._persistence.rips import rips_cost, rips_diagrams
+from ._shared.parameters import check_jobs, check_real, check_wholes
+from ._shared.types import Cloud, Diagrams, Floats
 
 # %% auto #0
 __all__ = ['RipsPersistence']
@@ -95,10 +101,9 @@ class RipsPersistence(DiagramMaker):
         names, parts = by_name(samples, as_matrix if self.metric == "precomputed" else as_points)
         if self.metric != "precomputed":
             warn_once(parts, points_doubts)
-        options = {"metric": self.metric, "reach": reach}
-        cost = partial(rips_cost, degree=max(degrees), **options)
+        cost = partial(rips_cost, metric=self.metric, reach=reach, degree=max(degrees))
         workers = affordable_workers(parts, cost, self.n_jobs)
-        compute = partial(rips_diagrams, degrees=degrees, **options)
+        compute = partial(rips_diagrams, degrees=degrees, metric=self.metric, reach=reach)
         found = compute_each(compute, parts, workers, "threads")
         return self._labelled_like(
             X, channels_by_name(found, names, len(samples), [f"h{k}" for k in degrees])

@@ -16,16 +16,18 @@ from sklearn.base import BaseEstimator, ClassifierMixin, RegressorMixin, is_clas
 from sklearn.metrics import r2_score
 from sklearn.utils.validation import check_is_fitted
 
-from ._core.calibration import keep_uncertain, least_probability
-from ._core.candidates import our_candidates
-from ._core.checks import check_jobs
-from ._core.copies import find_copies
-from ._core.folds import check_targets, check_weights, encode_classes, make_splits
-from ._core.held_out import OurTraining, Training, UsersTraining, answers
-from ._core.mixups import Magnitudes, learn_magnitudes, warn_if_unlike, warn_of_clouds
-from ._core.parallel import progress
-from ._core.samples import Checked, read_channels, read_headings
-from ._core.types import Array, Floats, Samples, Seed, Splitter
+from ._binning.blocks import check_values
+from ._input.mixups import Magnitudes, learn_magnitudes, warn_if_unlike, warn_of_clouds
+from ._input.samples import read_batch
+from ._input.targets import check_targets, check_weights, encode_classes
+from ._learning.calibration import keep_uncertain, least_probability
+from ._learning.candidates import our_candidates
+from ._learning.copies import find_copies
+from ._learning.splits import make_splits
+from ._learning.training import OurTraining, Training, UsersTraining, answers
+from ._shared.parallel import progress
+from ._shared.parameters import check_jobs
+from ._shared.types import Array, Floats, Samples, Seed, Splitter
 
 # %% auto #0
 __all__ = ['QupidClassifier', 'QupidRegressor']
@@ -112,11 +114,11 @@ class _Search(BaseEstimator):
         """
         check_jobs(self.n_jobs)
         seed = int(np.random.default_rng(self.random_state).integers(2**31))
-        channels = read_channels(X)
+        samples = read_batch(X)
+        channels, headings = samples.channels, samples.headings
         for channel in channels:
-            channel.check()  # now, while the samples have the caller's numbers
+            check_values(channel)
         warn_of_clouds(channels)
-        samples = Checked(channels)
         classes, targets = self._read_targets(y, len(samples))
         mass = check_weights(sample_weight, len(samples))
         rows = np.arange(len(samples)) if mass is None else np.flatnonzero(mass)
@@ -139,7 +141,7 @@ class _Search(BaseEstimator):
             self.classes_ = classes
             self._least_probability = least_probability(len(rows), len(classes))
         self.channels_ = tuple(channel.name for channel in channels)
-        self._headings, self._magnitudes = read_headings(X, channels), learn_magnitudes(channels)
+        self._headings, self._magnitudes = headings, learn_magnitudes(channels)
         return self
 
     def _read_targets(self, y: Any, count: int) -> tuple[Any, Any]:
@@ -168,14 +170,14 @@ class _Search(BaseEstimator):
 
     def _blend(self, X: Samples) -> Floats:
         check_is_fitted(self)
-        samples = Checked(read_channels(X, self.channels_, self._headings))
+        samples = read_batch(X, self.channels_, self._headings)
         classes = len(getattr(self, "classes_", ()))
         if len(samples) == 0:
             return np.empty((0, classes or 1))
         warn_if_unlike(samples.channels, self._magnitudes)
         ours = self.candidates is None
         for channel in () if ours else samples.channels:
-            channel.check()
+            check_values(channel)
         # Our candidates take checked samples and pass arrays along. A user's may need plain ones.
         given = samples if ours else samples.as_dicts()
         with config_context(transform_output="default" if ours else None):

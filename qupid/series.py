@@ -12,13 +12,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._core.checks import check_jobs, check_wholes
-from ._core.filtrations import Cubes
-from ._core.makers import DiagramMaker, compute_each
-from ._core.rounding import real_valleys, series_noise
-from ._core.sequences import Variables, as_variables, check_axes, check_lengths, frame_samples
-from ._core.sublevel import sublevel_diagrams
-from ._core.types import Array, Floats, Labelled
+from ._input.sequences import Variables, as_variables, check_axes, check_lengths, frame_samples
+from ._persistence.cubical import sublevel_diagrams
+from ._persistence.filtrations import Cubes
+from ._persistence.makers import DiagramMaker, compute_each
+from ._persistence.rounding import real_valleys, series_noise
+from ._shared.parameters import check_jobs, check_wholes
+from ._shared.types import Array, Floats, Labelled
 
 # %% auto #0
 __all__ = ['SeriesPersistence']

@@ -5,7 +5,7 @@
 # %% ../nbs/guides/scale.ipynb #6abe0dd7
 from __future__ import annotations
 
-from ._core import compiler
+from ._shared import compiler
 
 # %% auto #0
 __all__ = ['status']

@@ -8,16 +8,16 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._core import wavelets as _wavelets
-from ._core.checks import as_numbers
-from ._core.types import Floats
-from ._core.wavelets import check_basis, filters, wavelet_step
+from ._binning import transforms as _transforms
+from ._binning.transforms import check_basis
+from ._input.arrays import as_numbers
+from ._shared.types import Floats
 
 # %% auto #0
 __all__ = ['MAX_LEVEL', 'identity', 'wavelet', 'cumulative', 'fourier', 'band_shapes']
 
 # %% ../nbs/03_transforms.ipynb #b20a27fa
-MAX_LEVEL = _wavelets.MAX_LEVEL
+MAX_LEVEL = _transforms.MAX_LEVEL
 
 
 def _as_measures(measure: ArrayLike) -> Floats:
@@ -25,12 +25,6 @@ def _as_measures(measure: ArrayLike) -> Floats:
     if measures.ndim < 2 or 0 in measures.shape[-2:]:
         raise ValueError(f"measure: expected shape (..., rows, columns), got {measures.shape}.")
     return measures
-
-
-def _flatten(*bands: Floats) -> Floats:
-    """Lay bands end to end, each row by row."""
-    rows = [band.reshape(*band.shape[:-2], band.shape[-2] * band.shape[-1]) for band in bands]
-    return np.concatenate(rows, axis=-1)
 
 # %% ../nbs/03_transforms.ipynb #257c133e
 def identity(measure: ArrayLike) -> Floats:
@@ -46,7 +40,7 @@ def identity(measure: ArrayLike) -> Floats:
     ndarray of shape (..., features)
         The features are the masses of the bins.
     """
-    return _flatten(_as_measures(measure))
+    return _transforms.flatten(_as_measures(measure))
 
 # %% ../nbs/03_transforms.ipynb #8657f12a
 def wavelet(measure: ArrayLike, basis: str = "coif2", level: int = 1) -> Floats:
@@ -74,12 +68,7 @@ def wavelet(measure: ArrayLike, basis: str = "coif2", level: int = 1) -> Floats:
     array([ 7., -4., -3.,  2.])
     """
     check_basis(basis, level, others=())
-    approximation = _as_measures(measure)
-    details: list[Floats] = []
-    for _ in range(level):
-        approximation, *finer = np.moveaxis(wavelet_step(approximation, basis), -3, 0)
-        details = finer + details
-    return _flatten(approximation, *details)
+    return _transforms.wavelet(_as_measures(measure), basis, level)
 
 # %% ../nbs/03_transforms.ipynb #bf30f025
 def cumulative(measure: ArrayLike) -> Floats:
@@ -96,10 +85,7 @@ def cumulative(measure: ArrayLike) -> Floats:
         The sums over points born no later than each bin come first, then those over
         points born no earlier.
     """
-    lasting = _as_measures(measure)[..., ::-1].cumsum(axis=-1)[..., ::-1]
-    no_later = lasting.cumsum(axis=-2)
-    no_earlier = lasting[..., ::-1, :].cumsum(axis=-2)[..., ::-1, :]
-    return _flatten(no_later, no_earlier)
+    return _transforms.cumulative(_as_measures(measure))
 
 # %% ../nbs/03_transforms.ipynb #69ce37b6
 def fourier(measure: ArrayLike) -> Floats:
@@ -115,12 +101,7 @@ def fourier(measure: ArrayLike) -> Floats:
     ndarray of shape (..., features)
         The magnitudes come first, then the phases, which lie in (-pi, pi].
     """
-    measures = _as_measures(measure)
-    waves = np.fft.fft2(measures)
-    # A part that should be zero is a speck of either sign, which must not decide a phase.
-    noise = 1e-12 * np.abs(measures).sum(axis=(-2, -1), keepdims=True)
-    real, imaginary = (np.where(abs(part) > noise, part, 0.0) for part in (waves.real, waves.imag))
-    return _flatten(np.abs(waves), np.arctan2(imaginary, real))
+    return _transforms.fourier(_as_measures(measure))
 
 # %% ../nbs/03_transforms.ipynb #3ed24af0
 def band_shapes(shape: tuple[int, int], basis: str, level: int = 1) -> dict[str, tuple[int, int]]:
@@ -141,18 +122,4 @@ def band_shapes(shape: tuple[int, int], basis: str, level: int = 1) -> dict[str,
         Each band's name gives its shape, in the order of the vector.
     """
     check_basis(basis, level)
-    plain = {
-        "id": ["mass"],
-        "fft": ["magnitude", "phase"],
-        "cumulative": ["no_later", "no_earlier"],
-    }
-    if basis in plain:
-        return dict.fromkeys(plain[basis], shape)
-    details: dict[str, tuple[int, int]] = {}
-    for depth in range(1, level + 1):
-        shape = filters(basis, shape[0]).shape[1], filters(basis, shape[1]).shape[1]
-        suffix = str(depth) if level > 1 else ""
-        details = {
-            name + suffix: shape for name in ("horizontal", "vertical", "diagonal")
-        } | details
-    return {"approximation": shape} | details
+    return _transforms.band_shapes(shape, basis, level)

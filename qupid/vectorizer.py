@@ -14,16 +14,19 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
-from ._core import bands as _bands
-from ._core import grid_learning as _learn
-from ._core.binning import check_options
-from ._core.blocks import Channel
-from ._core.checks import check_jobs
-from ._core.makers import with_index
-from ._core.mixups import Magnitudes, learn_magnitudes, warn_if_unlike, warn_of_clouds
-from ._core.parallel import threads_for
-from ._core.samples import Checked, read_channels, read_headings
-from qupid._core.types import (
+from ._binning import bands as _bands
+from ._binning import grid_learning as _learn
+from ._binning.bins import check_options
+from ._binning.transforms import check_basis
+from ._binning.vectors import Plan, choose_loops, vectorize
+from ._files import model_file as _model_file
+from ._input.channels import Batch, Channel
+from ._input.mixups import Magnitudes, learn_magnitudes, warn_if_unlike, warn_of_clouds
+from ._input.samples import read_batch
+from ._persistence.makers import with_index
+from ._shared.parallel import threads_for
+from ._shared.parameters import check_jobs
+from qupid._shared.types import (
     Alpha,
     Array,
     Bounds,
@@ -33,11 +36,7 @@ from qupid._core.types import (
     Resolution,
     Samples,
 )
-from ._core.vectors import choose_loops, vectorize
-from ._core.wavelets import check_basis
-from ._files import model_file as _model_file
 from .quantization import Grid
-from .transforms import band_shapes
 
 # %% auto #0
 __all__ = ['MAX_OUTPUT_BYTES', 'MAX_FEATURES', 'Qupid']
@@ -167,8 +166,8 @@ class Qupid(TransformerMixin, BaseEstimator):
             The vectorizer itself is returned, now fitted.
         """
         self._check_params()
-        channels = read_channels(X)
-        return self._fit(X, channels, choose_loops(channels, 1))
+        batch = read_batch(X)
+        return self._fit(X, batch, choose_loops(batch.channels, 1))
 
     def transform(self, X: Samples) -> Array:
         """Turn samples into vectors, on the grids learned in `fit`.
@@ -184,7 +183,7 @@ class Qupid(TransformerMixin, BaseEstimator):
             The vector of each sample is one row.
         """
         self._check_fitted()
-        channels = read_channels(X, self.channels_, self._headings)
+        channels = read_batch(X, self.channels_, self._headings).channels
         warn_if_unlike(channels, self._magnitudes)
         return with_index(self, X, self._transform(channels, choose_loops(channels, 1)))
 
@@ -208,10 +207,9 @@ class Qupid(TransformerMixin, BaseEstimator):
             The vector of each sample is one row.
         """
         self._check_params()
-        channels = read_channels(X)
-        fast = choose_loops(channels, 2)
-        self._fit(X, channels, fast)
-        return with_index(self, X, self._transform(channels, fast))
+        batch = read_batch(X)
+        fast = choose_loops(batch.channels, 2)
+        return with_index(self, X, self._fit(X, batch, fast)._transform(batch.channels, fast))
 
     def get_feature_names_out(self, input_features: ArrayLike | None = None) -> Array:
         """Name each column of the output.
@@ -338,7 +336,7 @@ class Qupid(TransformerMixin, BaseEstimator):
             if (new := getattr(self, name)) is not old
             and _model_file.encode(new) != _model_file.encode(old)
         ]
-        if "coordinates" in changed or self._layout != self._lay_out(self.grids_):
+        if "coordinates" in changed or self._layout != self._plan(self.grids_).layout:
             raise ValueError("basis, level or coordinates has changed since fit. Call fit again.")
         if changed:
             warnings.warn(
@@ -346,39 +344,36 @@ class Qupid(TransformerMixin, BaseEstimator):
                 stacklevel=3,
             )
 
-    def _lay_out(self, grids: dict[ChannelName, Grid]) -> _bands.Layout:
-        return {name: band_shapes(g.shape, self.basis, self.level) for name, g in grids.items()}
+    def _plan(self, grids: dict[ChannelName, Grid]) -> Plan:
+        options = self.binning, self.coordinates, self.essential, self.dtype
+        return Plan(grids, self.basis, self.level, *options)
 
     def _grid_settings(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in ("resolution", "alpha", "bounds", "grid")}
 
-    def _fit(self, X: Samples, channels: list[Channel], fast: bool) -> Self:
-        threads = threads_for(self.n_jobs) if len(channels[0].diagrams) > 1 else 1
+    def _fit(self, X: Samples, batch: Batch, fast: bool) -> Self:
+        channels, threads = batch.channels, threads_for(self.n_jobs) if len(batch) > 1 else 1
         found = _learn.learn_grids(
             channels, self._grid_settings(), self.coordinates, self.essential, fast, threads
         )
-        own = not isinstance(X, Checked)  # else the estimator that we are part of does this
+        own = not isinstance(X, Batch)  # else the estimator that we are part of does this
         if own and self.coordinates != "raw":
             warn_of_clouds(channels)
         self._magnitudes = learn_magnitudes(channels) if own else {}
-        return self._adopt(*found, read_headings(X, channels))
+        return self._adopt(*found, batch.headings)
 
     def _adopt(
         self, grids: dict[ChannelName, Grid], alphas: dict[ChannelName, Any], headings: Any
     ) -> Self:
-        layout = self._lay_out(grids)
-        columns, width = {}, 0
-        for name, shapes in layout.items():
-            columns[name] = slice(width, width + sum(r * s for r, s in shapes.values()))
-            width = columns[name].stop
-        if width > MAX_FEATURES:
+        plan = self._plan(grids)
+        if (width := plan.width) > MAX_FEATURES:
             raise ValueError(
                 f"each vector would have {width:,} features, and the limit is {MAX_FEATURES:,}. "
                 "Lower the resolution."
             )
         self.channels_: Sequence[ChannelName] = tuple(grids)
         self.grids_, self.alphas_, self.n_features_out_ = grids, alphas, width
-        self._layout, self._columns, self._headings = layout, columns, headings
+        self._layout, self._columns, self._headings = plan.layout, plan.columns, headings
         self._fitted_with = self._grid_settings() | {"coordinates": self.coordinates}
         return self
 
@@ -390,7 +385,7 @@ class Qupid(TransformerMixin, BaseEstimator):
                 f"the output would take {size / 2**30:,.0f} GiB, and the limit is "
                 f"{MAX_OUTPUT_BYTES >> 30}. Lower the resolution, or transform in batches."
             )
-        return vectorize(channels, self, fast)
+        return vectorize(channels, self._plan(self.grids_), fast, self.n_jobs)
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()

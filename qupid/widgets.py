@@ -12,10 +12,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ._core.adjacency import as_adjacency
-from ._core.checks import cells
-from ._core.clouds import as_cloud
-from ._core.types import Cloud, Diagram, Graph, Sample
+from ._input.adjacency import as_adjacency
+from ._input.arrays import cells
+from ._input.clouds import as_cloud
+from ._shared.types import Cloud, Diagram, Graph, Sample
 from .datasets import make_circles, make_orbits
 from .diagrams import AlphaPersistence
 from .plots import _data, _measures, _results

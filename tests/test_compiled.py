@@ -10,7 +10,8 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from qupid import AlphaPersistence, Qupid, Weighted, speed
-from qupid._core import alpha, compiler
+from qupid._persistence import alpha
+from qupid._shared import compiler
 from qupid.datasets import fetch_immune_cells, make_orbits
 
 pytest.importorskip("numba")

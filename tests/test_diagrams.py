@@ -4,7 +4,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from qupid import AlphaPersistence
-from qupid._core import parallel as _parallel
+from qupid._shared import parallel as _parallel
 from qupid.datasets import fetch_immune_cells, make_orbits
 
 pytestmark = pytest.mark.usefixtures("both_paths")

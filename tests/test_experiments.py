@@ -12,7 +12,7 @@ from sklearn.pipeline import make_pipeline
 
 from qupid import Qupid, datasets
 from qupid._cli import main
-from qupid._studies import cache as _cache
+from qupid._files import cache as _cache
 from qupid._studies import comparison_runs as _comparison_runs
 from qupid._studies import graph_runs as _graph_runs
 from qupid._studies import new_data_runs as _new_data_runs

@@ -7,13 +7,14 @@ from scipy.spatial.distance import cdist
 from sklearn.linear_model import Ridge
 from sklearn.tree import DecisionTreeClassifier
 
-from qupid._core import forest, kernel
-from qupid._core.calibration import CalibratedClassifier, fit_softmax, keep_uncertain
-from qupid._core.folds import Splits
-from qupid._core.forest import Forest
-from qupid._core.kernel import KernelLearner
-from qupid._core.learners import Boosting
-from qupid._core.scaling import RootScaler, Sketch
+from qupid._binning.views import RootScaler
+from qupid._learning import forest, kernel
+from qupid._learning.calibration import CalibratedClassifier, fit_softmax, keep_uncertain
+from qupid._learning.features import Sketch
+from qupid._learning.forest import Forest
+from qupid._learning.kernel import KernelLearner
+from qupid._learning.learners import Boosting
+from qupid._learning.splits import Splits
 
 LEARNERS = [KernelLearner(random_state=0), Forest(random_state=0), Boosting(20, 0)]
 

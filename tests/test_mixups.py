@@ -3,6 +3,7 @@
 import re
 import warnings
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 import networkx as nx
@@ -29,8 +30,8 @@ from qupid import (
     SeriesPersistence,
     datasets,
 )
-from qupid._core import mixups
-from qupid._core.samples import read_channels
+from qupid._input import mixups
+from qupid._input.samples import read_batch
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -291,9 +292,11 @@ BOOK = {
     "SHREC14": ("shrec14.tar.gz", lambda: datasets.fetch_shrec14(6), None),
     "MPEG7": ("mpeg7.tar.gz", datasets.fetch_mpeg7, PixelPersistence(["distance", "radial"])),
     "FreeSolv": ("freesolv-database.txt", datasets.fetch_freesolv, AlphaPersistence()),
-    **{n: (f"{n}_TEST.ts", lambda n=n: datasets.fetch_series(n), SeriesPersistence()) for n in ("OSULeaf", "ACSF1")},
-    **{n: (f"{n}.zip", lambda n=n: datasets.fetch_graphs(n), HeatKernelPersistence()) for n in ("MUTAG", "COX2", "DHFR", "PROTEINS", "IMDB-BINARY", "IMDB-MULTI")},
-}  # fmt: skip
+}
+for name in ("OSULeaf", "ACSF1"):
+    BOOK[name] = f"{name}_TEST.ts", partial(datasets.fetch_series, name), SeriesPersistence()
+for name in ("MUTAG", "COX2", "DHFR", "PROTEINS", "IMDB-BINARY", "IMDB-MULTI"):
+    BOOK[name] = f"{name}.zip", partial(datasets.fetch_graphs, name), HeatKernelPersistence()
 
 
 @pytest.mark.parametrize("name", BOOK)
@@ -305,7 +308,7 @@ def test_the_books_data_draws_no_warning(name, real_data):
     X, y = load()
     rows = np.random.default_rng(0).permutation(len(y))[:150]
     X, y = [X[i] for i in rows], y[rows] if y.dtype.kind != "f" else np.zeros(len(rows))
-    channels = read_channels(maker.transform(X) if maker else X)
+    channels = read_batch(maker.transform(X) if maker else X).channels
     mixups.warn_of_clouds(channels)
     with warnings.catch_warnings(action="ignore"):  # MPEG7 has more classes than this can split
         splits = list(StratifiedKFold(3).split(y, y))

@@ -30,6 +30,7 @@ def test_version_1_loads():
         Qupid(grid={0: None, 1: Grid([0, 1e-3], [0, 1 / 3000])}, essential="clip"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*is unlike the training")
 def test_round_trip(model, orbits, tmp_path):
     model.fit(orbits[0][:9]).save(tmp_path / "m.json")
     loaded = Qupid.load(tmp_path / "m.json")

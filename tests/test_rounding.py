@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from scipy.stats import special_ortho_group
 
 from qupid import AlphaPersistence, Qupid
-from qupid._core import cost as _cost
+from qupid._persistence import cost as _cost
 from qupid.datasets import make_orbits
 
 pytestmark = pytest.mark.usefixtures("both_paths")

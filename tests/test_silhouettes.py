@@ -7,7 +7,7 @@ from PIL import Image
 from scipy import ndimage
 
 from qupid import PixelPersistence
-from qupid._core import cost, silhouettes
+from qupid._persistence import cost, silhouettes
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -71,6 +71,7 @@ def test_no_samples_give_no_rows(orbits):
     assert model.transform([]).shape == (0, model.n_features_out_)
 
 
+@pytest.mark.filterwarnings("ignore:these samples look like point clouds")
 def test_a_huge_diagram_is_not_copied():
     diagram = np.random.default_rng(0).random((8_000_000, 2), np.float32)
     tracemalloc.start()

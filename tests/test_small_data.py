@@ -14,9 +14,9 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer
 
 from qupid import MultiQupid, Qupid, QupidClassifier, QupidRegressor, Weighted, search
-from qupid._core.copies import find_copies
-from qupid._core.folds import make_splits
-from qupid._core.samples import read_channels
+from qupid._input.samples import read_batch
+from qupid._learning.copies import find_copies
+from qupid._learning.splits import make_splits
 from qupid.experiments import Trial, evaluate
 
 
@@ -71,7 +71,7 @@ def test_what_is_a_copy():
     a, b = np.sort(np.random.default_rng(0).random((2, 9, 2)))
     samples = [(a, b), (a[::-1], b * (1 + 1e-9)), (b, a), (a, b * 1.001), (a + 1, b), (a, b[1:])]
     samples += [(a, Weighted(b, np.full(9, sign))) for sign in (2, -2)]
-    copies = find_copies(read_channels(samples), np.zeros(8))
+    copies = find_copies(read_batch(samples).channels, np.zeros(8))
     assert copies[0] == copies[1] and len(set(copies)) == 7
 
 

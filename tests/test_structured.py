@@ -27,15 +27,19 @@ def repeats(rng):
     return np.r_[points, points * unit / unit, (points + 1) - 1]
 
 
+def outliers(rng):
+    return np.r_[rng.random((60, 2)), rng.normal(size=(3, 2)) * 10.0 ** rng.integers(4, 15)]
+
+
 STRUCTURES = {
     "laps": lambda rng: rng.uniform(0.1, 9) * laps(rng.integers(5, 40), rng.integers(2, 5)),
     "delay embedding": delay_embedding,
     "hexagonal walk": lambda rng: laps(6, 1)[rng.integers(6, size=150)].cumsum(axis=0),
     "square walk": lambda rng: (0.1 * laps(4, 1)[rng.integers(4, size=150)]).cumsum(axis=0),
     "repeats": repeats,
-    "outliers": lambda rng: np.r_[rng.random((60, 2)), rng.normal(size=(3, 2)) * 10.0 ** rng.integers(4, 15)],
+    "outliers": outliers,
     "heavy tails": lambda rng: rng.normal(size=(80, 2)) / rng.random((80, 1)) ** 4,
-}  # fmt: skip
+}
 
 
 def assert_same(one, other, rtol=1e-9, atol=0):

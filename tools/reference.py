@@ -58,7 +58,12 @@ def sections(thing: Any) -> list[Any]:
 def _cells() -> list[tuple[str, str, str]]:
     """Each code cell of the pages for users, in reading order: a link, its title, the code."""
     cells = []
-    for pattern in ("0*.ipynb", "guides/*.ipynb", "case_studies/*.ipynb", "plots/*.ipynb"):
+    for pattern in (
+        "0*.ipynb",
+        "guides/*.ipynb",
+        "case_studies/*.ipynb",
+        "internals/plots/*.ipynb",
+    ):
         for path in sorted(NOTEBOOKS.glob(pattern)):
             link = page = path.relative_to(NOTEBOOKS).as_posix()
             title = chapter = ""
@@ -78,7 +83,8 @@ def _cells() -> list[tuple[str, str, str]]:
 def lesson(name: str, module: str) -> str:
     """A link to the section that defines a name or, for a figure, that first draws it."""
     defined = rf"(?m)^(def|class) {name}\b"
-    for pattern in [rf"(?<!def )\b{name}\(", defined][module not in ("plots", "widgets") :]:
+    patterns = [defined, rf"(?<!def )\b{name}\("]
+    for pattern in patterns[::-1] if module in ("plots", "widgets") else patterns:
         for link, title, source in _cells():
             if re.search(pattern, source):
                 return f"The book shows it in [{title}](../{link})."

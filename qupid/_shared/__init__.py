@@ -1,0 +1,1 @@
+"""What all stages share: types, parameter checks, workers and the compiler."""
