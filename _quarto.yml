@@ -111,6 +111,7 @@ website:
               - internals/persistence/delaunay.ipynb
               - internals/persistence/rips.ipynb
               - internals/persistence/cubical.ipynb
+              - internals/persistence/valleys.ipynb
               - internals/persistence/silhouettes.ipynb
               - internals/persistence/graphs.ipynb
               - internals/persistence/filtrations.ipynb
@@ -134,6 +135,7 @@ website:
               - internals/learning/kernel.ipynb
               - internals/learning/forest.ipynb
               - internals/learning/calibration.ipynb
+              - internals/learning/relevance.ipynb
               - internals/learning/candidates.ipynb
               - internals/learning/training.ipynb
               - internals/learning/removal.ipynb

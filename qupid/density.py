@@ -6,6 +6,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -130,7 +131,7 @@ class DensityPersistence(DiagramMaker):
         names, clouds = by_name([sample], as_cloud)
         prefixes = [""] if names is None else [f"{name}_" for name in names]
         return {
-            f"{prefix}k{k}_h{degree}": (mesh, degree)
+            f"{prefix}k{k}_h{degree}": (replace(mesh, name=prefix[:-1] or None), degree)
             for prefix, cloud in zip(prefixes, clouds.values())
             for k, mesh in (_meshes(cloud, self._check_params()) if len(cloud) else ())
             for degree in (0, 1)

@@ -115,7 +115,9 @@ class AlphaPersistence(DiagramMaker):
         if not isinstance(sample, Mapping):
             mesh = alpha_mesh(as_cloud("sample", sample), self.squared)
             return {i: (mesh, k) for i, k in enumerate(degrees)}
-        meshes = {n: alpha_mesh(as_cloud("sample", c), self.squared) for n, c in sample.items()}
+        meshes = {
+            n: alpha_mesh(as_cloud("sample", c), self.squared, str(n)) for n, c in sample.items()
+        }
         return {f"{name}_h{k}": (mesh, k) for name, mesh in meshes.items() for k in degrees}
 
     def _check_params(self) -> list[int]:

@@ -5,20 +5,20 @@
 # %% ../nbs/05_graphs.ipynb #9bc7cff4
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 from ._input import adjacency as _adjacency
-from ._input.adjacency import as_adjacency, graph_doubts
+from ._input.adjacency import Attributed, as_adjacency, as_attributed, graph_doubts
 from ._persistence.filtrations import Vertices
-from ._persistence.graphs import extended_diagrams, signatures
+from ._persistence.graphs import extended_diagrams, label_heat, signatures
 from ._persistence.makers import DiagramMaker, compute_each, warn_once
 from ._shared.parameters import check_jobs, check_real
-from ._shared.types import Floats, Graph
+from ._shared.types import Floats, Graph, OpenEnded
 
 # %% auto #0
 __all__ = ['MAX_VERTICES', 'MAX_EDGES', 'heat_kernel_signature', 'HeatKernelPersistence']
@@ -45,19 +45,26 @@ def heat_kernel_signature(graph: Graph, time: float) -> Floats:
     """
     return signatures(as_adjacency("graph", graph), np.array([check_real("time", time, 0)]))[0]
 
-# %% ../nbs/05_graphs.ipynb #ad7ac2fa
-def _graph_diagrams(
-    adjacency: sparse.csr_array, doubts: list[str], times: Floats, cut: float | None
-) -> dict[str, Floats]:
+# %% ../nbs/05_graphs.ipynb #55e48ec8
+def _all_heights(graph: Attributed, times: Floats) -> dict[str, Floats]:
+    """Each set of heights to sweep, under the ending of its channels' names."""
+    found = {f"t{time:g}": row for time, row in zip(times, signatures(graph.adjacency, times))}
+    for name, labels in graph.labels.items():
+        found |= {f"{name}={k}": row for k, row in label_heat(graph.adjacency, labels).items()}
+    return found | {f"{name}_" if name in found else name: h for name, h in graph.heights.items()}
+
+
+def _graph_diagrams(graph: Attributed, doubts: list[str], times: Floats, cut: float | None) -> Any:
+    adjacency, kind = graph.adjacency, OpenEnded if graph.labels else dict
     rows = np.arange(adjacency.shape[0]).repeat(np.diff(adjacency.indptr))
     edges = np.array([rows, adjacency.indices])[:, rows < adjacency.indices]
-    return {
-        f"{name}_t{time:g}": points if cut is None else points[np.ptp(points, axis=1) > cut]
-        for time, heights in zip(times, signatures(adjacency, times))
-        for name, points in extended_diagrams(edges, heights).items()
-    }
+    return kind(
+        (f"{part}_{name}", points if cut is None else points[np.ptp(points, axis=1) > cut])
+        for name, heights in _all_heights(graph, times).items()
+        for part, points in extended_diagrams(edges, heights).items()
+    )
 
-# %% ../nbs/05_graphs.ipynb #55e48ec8
+
 class HeatKernelPersistence(DiagramMaker):
     """Turn graphs into the extended persistence diagrams of their heat kernel signatures.
 
@@ -70,6 +77,13 @@ class HeatKernelPersistence(DiagramMaker):
     times : float or sequence of float, default=(0.1, 10.0)
         How long the heat spreads. A short time sees a vertex's neighbours, and a long
         one its place in the whole graph.
+    labels : str, sequence of str or None, default=None
+        The attributes of the vertices that hold categories, such as "atom". Each label
+        of a graph spreads its heat, and gets four diagrams. Labels may be text or whole
+        numbers, and may be missing. One that training never met is passed over.
+    heights : str, sequence of str or None, default=None
+        The attributes of the vertices that hold numbers, such as "charge". Each is swept
+        as it is, and gets four diagrams.
     min_persistence : float or None, default=None
         Only points whose persistence is above this are kept. None keeps all, even those
         on the diagonal.
@@ -94,17 +108,24 @@ class HeatKernelPersistence(DiagramMaker):
     """
 
     _sample_kind = "graphs"
-    weight: str | None = "weight"  # for pickles that predate the parameter
+    # Older pickles lack these three.
+    weight: str | None = "weight"
+    labels: str | Sequence[str] | None = None
+    heights: str | Sequence[str] | None = None
 
     def __init__(
         self,
         times: float | Sequence[float] = (0.1, 10.0),
         *,
+        labels: str | Sequence[str] | None = None,
+        heights: str | Sequence[str] | None = None,
         min_persistence: float | None = None,
         weight: str | None = "weight",
         n_jobs: int | None = None,
     ) -> None:
         self.times = times
+        self.labels = labels
+        self.heights = heights
         self.min_persistence = min_persistence
         self.weight = weight
         self.n_jobs = n_jobs
@@ -116,31 +137,55 @@ class HeatKernelPersistence(DiagramMaker):
         ----------
         X : list of graphs
             Each graph is an undirected networkx graph or a symmetric adjacency matrix,
-            sparse or dense, with up to 20,000 vertices. Self-loops are ignored.
+            sparse or dense, with up to 20,000 vertices. Self-loops are ignored. To give a
+            matrix labels or heights, pass a dict such as {"adjacency": matrix, "atom": atoms}.
 
         Returns
         -------
         list of dict of ndarray
             Each graph has four arrays of (birth, death) rows for each time, under names
-            such as "ext1_t10".
+            such as "ext1_t10". A label's are named as in "ext1_atom=C", and a height's as in
+            "ext1_charge".
         """
         compute = partial(_graph_diagrams, times=self._check_params(), cut=self.min_persistence)
-        graphs = self._read(X, partial(as_adjacency, weight=self.weight))
-        warn_once(graphs, graph_doubts)
+        graphs = self._read(X, self._as_graph)
+        warn_once(graphs, lambda graph: graph_doubts(graph.adjacency))
+        for name in self._attributes("labels") if graphs else ():
+            if not any(any(graph.labels[name]) for graph in graphs.values()):
+                warnings.warn(
+                    f"no vertex has a label under {name!r}. Check the name. To give a matrix labels, "
+                    f"pass {{'adjacency': matrix, {name!r}: labels}}.",
+                    stacklevel=2,
+                )
         return self._labelled_like(X, compute_each(compute, graphs, self.n_jobs))
 
     def _sources(self, sample: Any) -> dict[Any, tuple[Any, int]]:
-        adjacency, times = as_adjacency("sample", sample, self.weight), self._check_params()
+        graph = self._as_graph("sample", sample)
         return {
-            f"{name}_t{time:g}": (Vertices(adjacency, heights), int(name[-1]))
-            for time, heights in zip(times, signatures(adjacency, times))
-            for name in ("ord0", "rel1", "ext0", "ext1")
+            f"{part}_{name}": (Vertices(graph.adjacency, heights), int(part[-1]))
+            for name, heights in _all_heights(graph, self._check_params()).items()
+            for part in ("ord0", "rel1", "ext0", "ext1")
         }
+
+    def _as_graph(self, where: str, graph: Any) -> Attributed:
+        attributes = self._attributes("labels"), self._attributes("heights")
+        return as_attributed(where, graph, self.weight, *attributes)
+
+    def _attributes(self, parameter: str) -> list[str]:
+        given = getattr(self, parameter)
+        names = [] if given is None else list(given) if isinstance(given, list | tuple) else [given]
+        if not all(isinstance(name, str) for name in names):
+            raise ValueError(
+                f"{parameter} must be None or the names of attributes. Put the values with each "
+                "graph: on its vertices, or in a dict such as {'adjacency': matrix, 'atom': atoms}."
+            )
+        return names
 
     def _check_params(self) -> Floats:
         check_jobs(self.n_jobs)
         if self.min_persistence is not None:
             check_real("min_persistence", self.min_persistence, 0)
+        self._attributes("labels"), self._attributes("heights")
         if not (self.weight is None or isinstance(self.weight, str)):
             raise ValueError(f"weight must be None or an attribute's name, got {self.weight!r}.")
         given: Any = self.times if np.iterable(self.times) else [self.times]

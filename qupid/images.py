@@ -14,12 +14,18 @@ from numpy.typing import ArrayLike
 
 from ._input.pictures import as_image, check_images, image_doubts
 from ._persistence.cost import Cost, affordable_workers, pixel_cost
-from ._persistence.cubical import sublevel_diagrams
+from ._persistence.cubical import sublevel_diagrams, variants
 from ._persistence.filtrations import Cubes
 from ._persistence.makers import DiagramMaker, compute_each, warn_once
 from ._persistence.silhouettes import distances, shape_frame, shape_pixels, shrink
-from ._shared.parameters import check_choice, check_jobs, check_whole, check_wholes
-from ._shared.types import Array, Floats
+from qupid._shared.parameters import (
+    check_choice,
+    check_jobs,
+    check_scales,
+    check_whole,
+    check_wholes,
+)
+from ._shared.types import Array, Floats, OpenEnded
 
 # %% auto #0
 __all__ = ['PixelPersistence']
@@ -50,14 +56,18 @@ def _cost(image: Array, filtrations: Sequence[str]) -> Cost:
     return cost._replace(bytes=60 * image.size, seconds=3e-7 * image.size)  # it is shrunk first
 
 
-def _image_diagrams(
-    image: Array, doubts: list[str], filtrations: Sequence[str], degrees: Sequence[int], size: int
-) -> dict[str, Floats]:
-    diagrams = {}
-    for name, heights in _heights(image, filtrations, size, doubts).items():
-        noise = 0 if name in ("dark", "bright") else 1e-12  # equal distances differ by rounding
-        for k, diagram in zip(degrees, sublevel_diagrams(heights, degrees, noise)):
-            diagrams[f"{name}_h{k}"] = diagram
+_AUTO_SCALES = (0, 1, 2, 4, 8)
+
+
+def _image_diagrams(image: Array, doubts: list[str], settings: Any, kind: Any) -> Any:
+    (filtrations, degrees, size, *copies), diagrams = settings, kind()
+    for name, plain in _heights(image, filtrations, size, doubts).items():
+        for ending, heights in variants(plain, *copies):
+            noise = 0 if name in ("dark", "bright") else 1e-12  # equal distances differ by rounding
+            if ending:  # and so do equal sums
+                noise = 1e-12 * np.ptp(heights) + 16 * np.spacing(np.abs(heights).max())
+            for k, diagram in zip(degrees, sublevel_diagrams(heights, degrees, noise)):
+                diagrams[f"{name}{ending}_h{k}"] = diagram
     return diagrams
 
 
@@ -77,6 +87,13 @@ class PixelPersistence(DiagramMaker):
     dimensions : int or sequence of int, default=(0, 1)
         The homology degrees: 0 for components, 1 for loops and, in volumes, 2 for
         voids.
+    scales : "auto", sequence of float or None, default=None
+        The widths, in pixels, of Gaussians that smooth the heights. An image gets those up
+        to a quarter of its shortest side. None takes the heights as they are. We recommend
+        "auto", which is 0, 1, 2, 4 and 8.
+    directions : int or None, default=None
+        Also flood the heights from so many sides, such as 8. That suits pictures that all
+        face one way. Without it, turning or mirroring an image changes nothing.
     shape_size : int, default=96
         For "distance" and "radial", a silhouette is cropped and then shrunk to this many
         pixels across. It stays larger if it would lose or gain a piece or a hole.
@@ -98,17 +115,24 @@ class PixelPersistence(DiagramMaker):
     """
 
     _sample_kind = "images"
+    # Older pickles lack these two.
+    scales: str | Sequence[float] | None = None
+    directions: int | None = None
 
     def __init__(
         self,
         filtrations: str | Sequence[str] = ("dark", "bright"),
         dimensions: int | Sequence[int] = (0, 1),
         *,
+        scales: str | Sequence[float] | None = None,
+        directions: int | None = None,
         shape_size: int = 96,
         n_jobs: int | None = None,
     ) -> None:
         self.filtrations = filtrations
         self.dimensions = dimensions
+        self.scales = scales
+        self.directions = directions
         self.shape_size = shape_size
         self.n_jobs = n_jobs
 
@@ -125,10 +149,12 @@ class PixelPersistence(DiagramMaker):
         -------
         list of dict of ndarray
             Each image has an array of (birth, death) rows for each filtration and degree,
-            under names such as "dark_h0". "radial" gives both "radial_in" and "radial_out".
+            under names such as "dark_h0", "dark_s2_h0" for a scale and "dark_dir3_h0" for
+            a direction. "radial" gives both "radial_in" and "radial_out".
         """
-        filtrations, degrees, size = self._check_params()
-        compute = partial(_image_diagrams, filtrations=filtrations, degrees=degrees, size=size)
+        filtrations, *_ = settings = self._check_params()
+        kind = dict if self.scales is None and self.directions is None else OpenEnded
+        compute = partial(_image_diagrams, settings=settings, kind=kind)
         check_images(X)
         images = self._read(X, as_image)
         warn_once(images, image_doubts)
@@ -136,18 +162,31 @@ class PixelPersistence(DiagramMaker):
         return self._labelled_like(X, compute_each(compute, images, workers, "threads"))
 
     def _sources(self, sample: Any) -> dict[Any, tuple[Any, int]]:
-        (filtrations, degrees, size), image = self._check_params(), as_image("sample", sample)
+        (filtrations, degrees, size, *copies), image = (
+            self._check_params(),
+            as_image("sample", sample),
+        )
         sources: dict[Any, tuple[Any, int]] = {}
         for name, heights in _heights(image, filtrations, size, []).items():
             whole = name in ("dark", "bright") or heights.size == 0
             frame = () if whole else shape_frame(shape_pixels(image, []), heights.shape)
-            sources |= {f"{name}_h{k}": (Cubes(heights, image, *frame), k) for k in degrees}
+            for ending, copy in variants(heights, *copies):
+                sources |= {
+                    f"{name}{ending}_h{k}": (Cubes(copy, image, *frame), k) for k in degrees
+                }
         return sources
 
-    def _check_params(self) -> tuple[list[str], list[int], int]:
+    def _check_params(self) -> tuple[Any, ...]:
         check_jobs(self.n_jobs)
         names = list(self.filtrations) if np.ndim(self.filtrations) else [str(self.filtrations)]
         for name in names or [""]:
             check_choice("each of filtrations", name, ("dark", "bright", "distance", "radial"))
         degrees = check_wholes("dimensions", self.dimensions, 0, 2)
-        return names, degrees, check_whole("shape_size", self.shape_size, 4)
+        size, scales = (
+            check_whole("shape_size", self.shape_size, 4),
+            check_scales(self.scales, _AUTO_SCALES),
+        )
+        directions = (
+            0 if self.directions is None else check_whole("directions", self.directions, 0, 360)
+        )
+        return names, degrees, size, scales, directions

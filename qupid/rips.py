@@ -7,13 +7,16 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
+from scipy import sparse
 from scipy.spatial.distance import pdist
 
 from ._input.clouds import as_points, points_doubts
 from ._input.distances import as_matrix
 from ._persistence.cost import affordable_workers
+from ._persistence.filtrations import Edges
 from qupid._persistence.makers import (
     DiagramMaker,
     by_name,
@@ -21,7 +24,7 @@ from qupid._persistence.makers import (
     compute_each,
     warn_once,
 )
-from ._persistence.rips import rips_cost, rips_diagrams
+from ._persistence.rips import edge_lengths, rips_cost, rips_diagrams
 from ._shared.parameters import check_jobs, check_real, check_wholes
 from ._shared.types import Cloud, Diagrams, Floats
 
@@ -108,6 +111,21 @@ class RipsPersistence(DiagramMaker):
         return self._labelled_like(
             X, channels_by_name(found, names, len(samples), [f"h{k}" for k in degrees])
         )
+
+    def _sources(self, sample: Any) -> dict[Any, tuple[Any, int]]:
+        (degrees, reach), given = self._check_params(), self.metric == "precomputed"
+        names, parts = by_name([sample], as_matrix if given else as_points)
+        sources: dict[Any, tuple[Any, int]] = {}
+        for name, part in zip(names or [""], parts.values()):
+            if part.shape[0]:
+                lengths = sparse.csr_array(sparse.triu(edge_lengths(part, self.metric, reach), 1))
+                lengths.data[np.isinf(lengths.data)] = 0
+                lengths.eliminate_zeros()
+                edges = Edges(lengths, None if given else part, name or None)
+                sources |= {
+                    f"{name}_h{k}" if names else i: (edges, k) for i, k in enumerate(degrees)
+                }
+        return sources
 
     def _check_params(self) -> tuple[list[int], float]:
         check_jobs(self.n_jobs)

@@ -13,37 +13,24 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._input.sequences import Variables, as_variables, check_axes, check_lengths, frame_samples
-from ._persistence.cubical import sublevel_diagrams
-from ._persistence.filtrations import Cubes
+from ._persistence.filtrations import Cubes, Times
 from ._persistence.makers import DiagramMaker, compute_each
-from ._persistence.rounding import real_valleys, series_noise
-from ._shared.parameters import check_jobs, check_wholes
-from ._shared.types import Array, Floats, Labelled
+from ._persistence.valleys import curves, series_diagrams
+from ._shared.parameters import check_jobs, check_scales, check_wholes
+from ._shared.types import Floats, Labelled, OpenEnded
 
 # %% auto #0
 __all__ = ['SeriesPersistence']
 
-# %% ../nbs/guides/series.ipynb #e70045d1
-def _series_diagrams(
-    series: Array, differences: Sequence[int], doubts: list[str]
-) -> dict[str, Floats]:
-    values, noise, diagrams = series.astype(np.float64), series_noise(series), {}
-    for order in differences:
-        for name, sign in (("valleys", 1), ("peaks", -1)):
-            [diagram] = sublevel_diagrams(sign * np.diff(values, order), [0])
-            if order:
-                diagram = real_valleys(diagram, 2.0 ** (order + 1) * noise, values, doubts)
-            diagrams[f"{name}_d{order}"] = diagram
-    return diagrams
-
 # %% ../nbs/guides/series.ipynb #78f34690
-def _sample_diagrams(sample: Variables, doubts: list[str], differences: Sequence[int]) -> Any:
-    if None in sample:
-        return _series_diagrams(sample[None], differences, doubts)
-    return Labelled(
-        (f"{variable}_{name}", diagram)
+_AUTO_SCALES = (0, 1.5, 4, 10, 25)
+
+
+def _sample_diagrams(sample: Variables, doubts: list[str], settings: Any, kind: Any) -> Any:
+    return kind(
+        (name if variable is None else f"{variable}_{name}", diagram)
         for variable, series in sample.items()
-        for name, diagram in _series_diagrams(series, differences, doubts).items()
+        for name, diagram in series_diagrams(series, doubts, *settings).items()
     )
 
 
@@ -59,13 +46,18 @@ class SeriesPersistence(DiagramMaker):
     differences : int or sequence of int, default=(0, 1)
         The orders of the differences to take: 0 for the series itself, 1 for its slope,
         and so on up to 8.
+    scales : "auto", sequence of float or None, default=None
+        The widths, in steps, of Gaussians that smooth the series. A series gets those up
+        to a sixth of its length. None takes the series as it is. We recommend "auto". It
+        takes 0, 1.5, 4, 10 and 25, one more order of differences, and channels that end
+        in "_when". Those hold each valley's time and depth, and are not diagrams.
     n_jobs : int or None, default=None
         The number of workers. None means one, unless `joblib.parallel_config` says
         otherwise, and -1 means all cores.
 
     See Also
     --------
-    Qupid : It turns these diagrams into vectors.
+    QupidClassifier : It finds which of the channels matter.
 
     Examples
     --------
@@ -76,32 +68,44 @@ class SeriesPersistence(DiagramMaker):
     """
 
     _sample_kind = "series"
+    scales: str | Sequence[float] | None = None  # older pickles lack it
 
     def __init__(
-        self, differences: int | Sequence[int] = (0, 1), *, n_jobs: int | None = None
+        self,
+        differences: int | Sequence[int] = (0, 1),
+        *,
+        scales: str | Sequence[float] | None = None,
+        n_jobs: int | None = None,
     ) -> None:
         self.differences = differences
+        self.scales = scales
         self.n_jobs = n_jobs
 
-    def transform(self, X: Iterable[ArrayLike]) -> list[dict[str, Floats]]:
+    def transform(
+        self, X: Iterable[ArrayLike | Mapping[str, ArrayLike]]
+    ) -> list[dict[str, Floats]]:
         """Compute the diagrams of each series.
 
         Parameters
         ----------
-        X : list of series
-            Each series is a sequence of finite numbers, and they may differ in length. In a
-            two-dimensional array or a frame of numbers, each row is a series.
+        X : list of samples
+            A sample is a sequence of finite numbers. With several variables it is an array
+            of shape (variables, steps), a dict of series by name, or a frame with a row for
+            each time. Samples may differ in length. If X is a two-dimensional array or a
+            frame of numbers, each row is a series.
 
         Returns
         -------
         list of dict of ndarray
-            Each series has two arrays of (birth, death) rows for each order, under names
-            such as "valleys_d0" and "peaks_d1".
+            Each series has two arrays of (birth, death) rows for each order and scale, under
+            names such as "valleys_d0" and "peaks_d1_s4". A variable puts its name in front,
+            or else "v0", "v1" and so on.
         """
-        compute = partial(_sample_diagrams, differences=self._check_params())
-        return self._labelled_like(
-            X, compute_each(compute, self._variables(X), self.n_jobs, "threads")
-        )
+        settings, samples = self._check_params(), self._variables(X)
+        lone = all(None in sample for sample in samples.values())
+        kind = OpenEnded if self.scales is not None else dict if lone else Labelled
+        compute = partial(_sample_diagrams, settings=settings, kind=kind)
+        return self._labelled_like(X, compute_each(compute, samples, self.n_jobs))
 
     def _variables(self, X: Any) -> dict[str, Variables]:
         given = self._samples(X) if (rows := frame_samples(X)) is None else list(rows)
@@ -119,13 +123,16 @@ class SeriesPersistence(DiagramMaker):
         return {f"sample {i}": sample for i, sample in enumerate(samples)}
 
     def _sources(self, sample: Any) -> dict[Any, tuple[Any, int]]:
-        values = as_variables("sample", sample)[None].astype(np.float64)
-        return {
-            f"{name}_d{order}": (Cubes(sign * np.diff(values, order), values, order / 2), 0)
-            for order in self._check_params()
-            for name, sign in (("valleys", 1), ("peaks", -1))
-        }
+        (differences, scales, _), sources = self._check_params(), {}
+        for variable, series in as_variables("sample", sample).items():
+            for curve in curves(series, differences, scales):
+                name = curve.name if variable is None else f"{variable}_{curve.name}"
+                place = curve.heights, series, curve.order / 2, 1.0, variable
+                sources |= {name: (Cubes(*place), 0), f"{name}_when": (Times(*place), 0)}
+        return sources
 
-    def _check_params(self) -> list[int]:
+    def _check_params(self) -> tuple[list[int], list[float], bool]:
         check_jobs(self.n_jobs)
-        return check_wholes("differences", self.differences, 0, 8)
+        differences = check_wholes("differences", self.differences, 0, 8)
+        scales, auto = check_scales(self.scales, _AUTO_SCALES), isinstance(self.scales, str)
+        return differences + [max(differences) + 1] * auto, scales, auto

@@ -24,6 +24,7 @@ from sklearn.base import clone
 
 import qupid
 from .writing import atomic_write
+from .._input.samples import read_batch
 from .._shared.types import Floats
 
 # %% ../../nbs/internals/files/cache.ipynb #fafcb4d6
@@ -98,7 +99,7 @@ def cached_diagrams(maker: Any, X: Any, folder: Path | None, n_jobs: int | None 
     start = perf_counter()
     found = clone(maker).set_params(n_jobs=n_jobs).transform(X)
     seconds = perf_counter() - start
-    samples = [sample if isinstance(sample, dict) else dict(enumerate(sample)) for sample in found]
+    samples = read_batch(found).as_dicts()
     sizes = np.array([[len(diagram) for diagram in sample.values()] for sample in samples])
     points = np.concatenate([diagram for sample in samples for diagram in sample.values()])
     if path:

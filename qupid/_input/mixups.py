@@ -87,7 +87,7 @@ def warn_if_unlike(channels: Sequence[Channel], fitted: Magnitudes) -> None:
     with np.errstate(over="ignore"):
         factors = np.maximum(least / found, found / greatest) / np.where(counts < 10, 10, 1)
     present = np.isfinite(found).sum(axis=1).clip(1)
-    far, out = (2 * (factors > f).sum(axis=1) >= present for f in (ONE_SAMPLE, MOST_SAMPLES))
+    far, out = (3 * (factors > f).sum(axis=1) >= present for f in (ONE_SAMPLE, MOST_SAMPLES))
     if far.mean() >= 0.1 or (len(rows) >= 5 and out.mean() > 0.5):
         i = (far if far.any() else out).argmax()
         k = np.nanargmax(factors[i])

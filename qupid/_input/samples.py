@@ -18,7 +18,7 @@ from .arrays import as_list, as_numbers, cells
 from .channels import Batch, Channel, Weighted
 from .foreign import from_foreign, is_dionysus
 from .frames import named_columns
-from .._shared.types import Array, ChannelName, Labelled
+from .._shared.types import Array, ChannelName, Labelled, OpenEnded
 
 # %% ../../nbs/internals/input/samples.ipynb #eff44514
 EMPTY = np.empty((0, 2))
@@ -176,6 +176,8 @@ def _check_channels(samples: list[Any], names: Sequence[ChannelName], fitted: bo
                 f"sample {i} has channels {list(sample)}, but {origin} {list(names)}. Give every "
                 "sample the same channels, with [] for an empty one. For one sample, pass [X]."
             )
+        if isinstance(sample, OpenEnded) and expected & set(sample):
+            continue
         filled = (name for name, points in sample.items() if getattr(points, "size", 1))
         unseen |= {name: i for name in filled if name not in expected and name not in unseen}
     for name, i in unseen.items():

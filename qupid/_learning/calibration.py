@@ -55,12 +55,13 @@ class _Wrapper(BaseEstimator):
     def fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
         X, y = np.asarray(X), np.asarray(y)
         weights = np.ones(len(y)) if sample_weight is None else np.asarray(sample_weight, float)
-        self.out_of_fold_predictions(X, y, weights, Splits.one_by_one(len(y)))
-        self.finish_fit(X, y, weights)
+        splits = Splits.one_by_one(len(y))
+        self.out_of_fold_predictions(X, y, weights, splits)
+        self.finish_fit(X, y, weights, splits)
         return self
 
-    def finish_fit(self, X: Array, y: Array, sample_weight: Floats) -> None:
-        self.learner_.finish_fit(X, self._targets(y), sample_weight)
+    def finish_fit(self, X: Array, y: Array, sample_weight: Floats, splits: Splits) -> None:
+        self.learner_.finish_fit(X, self._targets(y), sample_weight, splits)
 
     def _held_out(self, X: Array, y: Array, sample_weight: Floats, splits: Splits) -> Floats:
         self.learner_ = clone(self.learner)

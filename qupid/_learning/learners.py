@@ -30,7 +30,7 @@ class Learner(BaseEstimator):
             parts.append(model.predict(X[test]) - training_mean + mean)
         return np.concatenate(parts)
 
-    def finish_fit(self, X: Array, targets: Floats, sample_weight: Floats) -> None:
+    def finish_fit(self, X: Array, targets: Floats, sample_weight: Floats, splits: Splits) -> None:
         """Fit on all samples, unless `out_of_fold_predictions` has already done so."""
         if not any(name.endswith("_") for name in vars(self)):
             self.fit(X, targets, sample_weight)

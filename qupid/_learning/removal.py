@@ -18,7 +18,6 @@ from sklearn.utils import gen_batches
 
 from .._input.channels import Weighted
 from .._input.samples import read_batch
-from .._persistence.filtrations import locate
 from .._persistence.makers import DiagramMaker
 from .._shared.parallel import progress
 from .._shared.types import Floats
@@ -154,7 +153,8 @@ def examine(model: Any, sample: Any, target: Any) -> Findings:
             name, points = channel.name, channel.points()
             effects = _effects(ask, whole, diagrams, name, points, bar)
             bare = _without(bare, name, bare[name], slice(None))
-            cells = locate(points, *sources[name]) if sources else [((), ())] * len(points)
+            source, degree = sources.get(name, (None, 0))
+            cells = source.locate(points, degree) if source else [((), ())] * len(points)
             rows += [(name, *p, e, *ends) for p, e, ends in zip(points, effects, cells)]
         scale = 1.0 if question.startswith(("probability", "vote")) else abs(whole - ask([bare])[0])
     table = pd.DataFrame(rows, columns=["channel", "birth", "death", "effect", "born", "dies"])

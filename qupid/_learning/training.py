@@ -78,7 +78,9 @@ class OurTraining(Training):
 
     def _finish(self, model: Pipeline) -> Pipeline:
         with config_context(transform_output="default", enable_metadata_routing=False):
-            model[-1].finish_fit(model[:-1].transform(self.samples), self.y, self.weights)
+            model[-1].finish_fit(
+                model[:-1].transform(self.samples), self.y, self.weights, self.splits
+            )
         return model
 
 # %% ../../nbs/internals/learning/training.ipynb #5b4af0b9

@@ -4,8 +4,7 @@
 
 # %% auto #0
 __all__ = ['DOUBLE', 'SINGLE', 'OUTLIER', 'TOO_COARSE', 'point_sizes', 'was_single', 'widest_tie', 'lattice_noise',
-           'repeat_noise', 'real_points', 'snap_to_decimals', 'distance_noise', 'group_close', 'series_noise',
-           'real_valleys']
+           'repeat_noise', 'real_points', 'snap_to_decimals', 'distance_noise', 'group_close']
 
 # %% ../../nbs/internals/persistence/rounding.ipynb #5570cc0c
 import numpy as np
@@ -122,31 +121,3 @@ def group_close(points: Floats, tolerance: float) -> Indices:
     pairs = KDTree(points[first]).query_pairs(2 * tolerance, np.inf, output_type="ndarray")
     links = sparse.coo_array((np.ones(len(pairs)), tuple(pairs.T)), (len(first),) * 2)
     return connected_components(links, directed=False)[1][box.ravel()].astype(np.intp)
-
-# %% ../../nbs/internals/persistence/rounding.ipynb #1a67ebb9
-def series_noise(series: Array) -> float:
-    """How far rounding may have moved a value."""
-    size = float(np.abs(series, dtype=np.float64).max(initial=0))
-    if size <= 2**24 and (series == np.rint(series)).all():
-        return 0.0
-    if series.dtype == np.float16:
-        return float(np.finfo(np.float16).eps) * size
-    return (SINGLE if was_single(series) else DOUBLE) * size
-
-# %% ../../nbs/internals/persistence/rounding.ipynb #a1f10066
-def real_valleys(diagram: Floats, noise: float, series: Array, doubts: list[str]) -> Floats:
-    depths = diagram[:, 1] - diagram[:, 0]
-    shallow = depths <= noise
-    shallow[-1:] = False  # the deepest valley, which never dies, comes last
-    if not shallow.any():
-        return diagram
-    steps = np.abs(np.diff(series))
-    no_gap = shallow.mean() > 0.01 and ((depths > noise) & (depths <= 4 * noise)).any()
-    if no_gap or noise > np.median(steps[steps > 0]) / 10:
-        doubts.append(
-            "its values are rounded so coarsely, for the size of its steps, that some valleys of "
-            "its differences may be made by rounding. They are all kept. To be sure of them, "
-            "subtract the series' mean before it is rounded to float32, or keep it in float64."
-        )
-        return diagram
-    return diagram[~shallow]

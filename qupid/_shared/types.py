@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['Floats', 'Indices', 'Array', 'PathName', 'Seed', 'ChannelName', 'Diagram', 'Sample', 'Samples', 'Diagrams', 'Cloud',
            'Graph', 'Resolution', 'Alpha', 'Bounds', 'DiagramFormat', 'PointFormat', 'DataFrame', 'Splitter',
-           'Labelled']
+           'Labelled', 'OpenEnded']
 
 # %% ../../nbs/internals/shared/types.ipynb #b01cd1f2
 import os
@@ -53,7 +53,7 @@ Sample = Diagram | Sequence[Diagram] | Mapping[Any, Diagram]
 Samples = Iterable[Sample] | DataFrame
 Diagrams = list[Floats] | dict[str, Floats]
 Cloud = ArrayLike | DataFrame
-Graph = ArrayLike | _Sparse | _Network
+Graph = ArrayLike | _Sparse | _Network | Mapping[str, object]
 
 _Bins = int | Sequence[int]
 _Alpha = float | str | Sequence[float | str]
@@ -65,6 +65,16 @@ Bounds = _Bounds | Mapping[Any, _Bounds]
 DiagramFormat = Literal["table", "gudhi", "ripser", "cubicalripser", "perseus", "dipha"]
 PointFormat = Literal["table", "off", "ply", "obj", "xyz"]
 
-# %% ../../nbs/internals/shared/types.ipynb #5adad6b2
+# %% ../../nbs/internals/shared/types.ipynb #bf50fb6f
 class Labelled(dict[Any, Any]):
     """Diagrams from a format that labels each point, where an absent channel is an empty one."""
+
+    def __or__(self, other: Any) -> Any:
+        return type(self)({**self, **other})
+
+    def __ror__(self, other: Any) -> Any:
+        return type(self)({**other, **self})
+
+
+class OpenEnded(Labelled):
+    """Diagrams whose channels follow the data, so that a model may well not know them all."""
