@@ -50,19 +50,19 @@ def our_candidates(seed: int, channels: int, samples: int, classes: int) -> dict
     sums = ["log_sums"] if many else ["log_sums", "uniform_sums"]
     sketch = Sketch(min(16_384, 1_800_000 // samples) if samples <= 1000 else 4096, seed)
     laplace, gauss = KernelLearner("laplace", seed), KernelLearner("gauss", seed)
-    trees = int(np.clip(3000 // max(classes, 1), 25, 100))
-    rounds = int(np.clip(min(600, samples) // (classes if classes > 2 else 1), 1, 120))
-    few_columns = SomeColumns(int(np.clip(2 * samples // max(classes, 2), 32, 500)), seed)
+    trees = int(np.clip(3000 // max(classes, 1), 25, 100 if samples <= 500 else 60))
+    rounds = int(np.clip(min(400, samples) // (classes if classes > 2 else 1), 1, 80))
+    few_columns = SomeColumns(int(np.clip(2 * samples // max(classes, 2), 32, 250)), seed)
     table = {
         "all views, kernel": (everything, sketch, gauss),
-        "all views, trees": (everything, SomeColumns(4000, seed), Forest(trees, "random", seed)),
+        "all views, trees": (everything, SomeColumns(4000, seed), Forest(trees, seed)),
         "coarse counts, kernel": (coarse, sketch, laplace),
         "fine counts, kernel": (["fine"], sketch, laplace),
         "steep counts, kernel": (["steep"], sketch, laplace),
         "cumulative, kernel": (["log_sums"], sketch, laplace),
         "cumulative, boosting": (sums, few_columns, Boosting(rounds, seed)),
         "uniform wavelets, kernel": (["uniform_wavelets"], sketch, laplace),
-        "fine wavelets, forest": (["fine_wavelets"], "passthrough", Forest(trees, "best", seed)),
+        "fine wavelets, forest": (["fine_wavelets"], "passthrough", Forest(trees, seed)),
     }
     answer = CalibratedClassifier if classes else StandardizedRegressor
     candidates = {

@@ -45,10 +45,8 @@ MAX_DRAWS = 10_000
 
 # %% ../../nbs/internals/learning/forest.ipynb #3930be89
 class Forest(Learner):
-    def __init__(
-        self, n_estimators: int = 100, splitter: str = "best", random_state: Any = None
-    ) -> None:
-        self.n_estimators, self.splitter, self.random_state = n_estimators, splitter, random_state
+    def __init__(self, n_estimators: int = 100, random_state: Any = None) -> None:
+        self.n_estimators, self.random_state = n_estimators, random_state
 
     def fit(self, X: Array, targets: Floats, sample_weight: Floats) -> Self:
         self._grow(X, targets, sample_weight, np.arange(len(X)), np.arange(0))
@@ -93,7 +91,10 @@ class Forest(Learner):
         """A tree's structure, and the estimate at each of its nodes."""
         regression = targets.shape[1] == 1
         kind = DecisionTreeRegressor if regression else DecisionTreeClassifier
-        model = kind(splitter=self.splitter, max_features="sqrt", random_state=seed)
+        least = int(np.clip(len(X) / targets.shape[1] / 30, 2, 12))
+        model = kind(
+            splitter="random", max_features="sqrt", min_samples_split=least, random_state=seed
+        )
         with config_context(skip_parameter_validation=True):
             y = targets[:, 0] if regression else targets.argmax(axis=1)
             model.fit(X, y, weights, check_input=False)

@@ -43,10 +43,10 @@ class RidgeSolutions:
     def deviations(self, features: Floats) -> Iterator[tuple[Floats, Floats]]:
         """For each penalty: the estimates less the mean target, and the leverages at weight 1."""
         projected = (features - self.feature_mean) @ self.eigenvectors
-        squares = projected**2
-        for shrinkage in 1 / (self.eigenvalues + PENALTIES[:, None]):
-            estimates = projected @ (shrinkage[:, None] * self.projected_targets)
-            yield estimates, squares @ shrinkage + 1 / self.total_weight
+        shrinkages = 1 / (self.eigenvalues + PENALTIES[:, None])
+        leverages = shrinkages @ (projected**2).T + 1 / self.total_weight
+        for shrinkage, leverage in zip(shrinkages, leverages):
+            yield projected @ (shrinkage[:, None] * self.projected_targets), leverage
 
 # %% ../../nbs/internals/learning/kernel.ipynb #8e498601
 def leave_one_out(
