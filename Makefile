@@ -7,7 +7,7 @@ READY := $(VENV)/.ready
 
 EXPERIMENTS := orbit orbit-transforms orbit-resolution orbit-timing orbit-best \
 	graphs graphs-sweep graphs-diagonal graphs-best mutag immune-cells immune-sweep immune-raw immune-best \
-	new-data comparison auto-alpha
+	new-data series-scales image-scales graph-labels small-data comparison auto-alpha
 
 .PHONY: demo setup venv lab export refresh lint test test-browser docs bench bench-scale results pins
 

@@ -125,6 +125,7 @@ website:
               - internals/binning/transforms.ipynb
               - internals/binning/vectors.ipynb
               - internals/binning/views.ipynb
+              - internals/binning/slices.ipynb
               - internals/binning/bands.ipynb
           - section: Learning
             contents:
@@ -139,6 +140,8 @@ website:
               - internals/learning/candidates.ipynb
               - internals/learning/training.ipynb
               - internals/learning/removal.ipynb
+              - internals/learning/permutations.ipynb
+              - internals/learning/regions.ipynb
           - section: Files
             contents:
               - internals/files/inputs.ipynb
@@ -150,6 +153,7 @@ website:
               - internals/files/formats.ipynb
               - internals/files/binary.ipynb
               - internals/files/roles.ipynb
+              - internals/files/images.ipynb
               - internals/files/writing.ipynb
               - internals/files/model_file.ipynb
               - internals/files/cache.ipynb
@@ -163,6 +167,7 @@ website:
               - internals/plots/measures.ipynb
               - internals/plots/results.ipynb
               - internals/plots/explanation.ipynb
+              - internals/plots/comparison.ipynb
               - internals/plots/explorer.ipynb
           - section: Studies
             contents:
@@ -176,6 +181,8 @@ website:
               - internals/studies/immune_runs.ipynb
               - internals/studies/new_data_runs.ipynb
               - internals/studies/comparison_runs.ipynb
+              - internals/studies/specialists.ipynb
+              - internals/studies/specialist_runs.ipynb
               - internals/studies/stand_ins.ipynb
           - internals/legacy.ipynb
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from .density import DensityPersistence as DensityPersistence
     from .diagrams import AlphaPersistence as AlphaPersistence
+    from .differences import compare as compare
     from .explanations import explain as explain
     from .graphs import HeatKernelPersistence as HeatKernelPersistence
     from .images import PixelPersistence as PixelPersistence
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from .search import QupidClassifier as QupidClassifier
     from .search import QupidRegressor as QupidRegressor
     from .series import SeriesPersistence as SeriesPersistence
+    from .sliced import SlicedQupid as SlicedQupid
     from .vectorizer import Qupid as Qupid
 
 # A name's module is imported when the name is first used, so that `qupid --help` is quick.
@@ -37,7 +39,9 @@ _HOMES = {
     "QupidRegressor": "search",
     "RipsPersistence": "rips",
     "SeriesPersistence": "series",
+    "SlicedQupid": "sliced",
     "Weighted": "interop",
+    "compare": "differences",
     "explain": "explanations",
     "from_giotto": "interop",
     "from_multipers": "interop",

@@ -12,18 +12,19 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
-from scipy import sparse
+from scipy.spatial.distance import squareform
 
 from ._files import collections as _collections
 from ._files.downloads import fetch, open_archive
 from ._files.tudataset import Graphs, read_tudataset
 from ._shared.parameters import check_choice, check_real, check_whole
-from ._shared.types import Array, Floats, PathName, Seed
+from ._shared.types import Array, Floats, Graph, PathName, Seed
 
 # %% auto #0
 __all__ = ['make_orbits', 'make_circles', 'fetch_immune_cells', 'fetch_graphs', 'fetch_shrec14', 'fetch_mpeg7', 'fetch_series',
-           'fetch_freesolv']
+           'fetch_freesolv', 'fetch_connectomes', 'fetch_lung_cells']
 
 # %% ../nbs/guides/datasets.ipynb #9a6aa5dd
 def make_orbits(
@@ -155,7 +156,13 @@ _SHORT_NAMES = {
 }
 
 
-def fetch_graphs(name: PathName) -> tuple[list[sparse.csr_array], Array]:
+def _as_asked(name: PathName, data: Graphs, labels: bool) -> Graphs:
+    if labels and type(data[0][0]) is not dict:
+        raise ValueError(f"{name}: its vertices have no labels. Leave out labels=True.")
+    return data
+
+
+def fetch_graphs(name: PathName, *, labels: bool = False) -> tuple[list[Graph], Array]:
     """Load a graph data set in the TUDataset layout.
 
     A named set is downloaded once, unless the folder that QUPID_DATA names holds it.
@@ -164,12 +171,16 @@ def fetch_graphs(name: PathName) -> tuple[list[sparse.csr_array], Array]:
     ----------
     name : str or path
         The name of a set, such as "MUTAG", or the path of a zip archive or a folder.
+    labels : bool, default=False
+        Whether to load the labels of the vertices too, for
+        `HeatKernelPersistence(labels="label")`.
 
     Returns
     -------
-    graphs : list of scipy.sparse.csr_array
-        Each graph is its adjacency matrix.
-    labels : ndarray
+    graphs : list of scipy.sparse.csr_array, or of dict
+        Each graph is its adjacency matrix. With `labels`, it is a dict with that matrix
+        under "adjacency" and its vertices' labels under "label".
+    y : ndarray
         Each graph has its class, or its target in a regression set.
     """
     title = _SHORT_NAMES.get(str(name), str(name))
@@ -177,21 +188,21 @@ def fetch_graphs(name: PathName) -> tuple[list[sparse.csr_array], Array]:
     if not is_name or (title not in _GRAPHS_AND_CLASSES and Path(name).exists()):
         if not Path(name).exists():
             raise FileNotFoundError(f"{name}: no such archive or folder. Check the path.")
-        return read_tudataset(Path(name))
+        return _as_asked(name, read_tudataset(Path(name), labels), labels)
 
     def read(path: Path) -> Graphs:
-        graphs, labels = read_tudataset(path)
+        graphs, y = read_tudataset(path, labels)
         if title not in _GRAPHS_AND_CLASSES:
-            return graphs, labels
-        classes, labels = np.unique(labels, return_inverse=True)
+            return graphs, y
+        classes, y = np.unique(y, return_inverse=True)
         if (len(graphs), len(classes)) != _GRAPHS_AND_CLASSES[title]:
             raise ValueError(
                 f"{path}: {title} has {_GRAPHS_AND_CLASSES[title]} graphs and classes, but this "
                 f"copy has {len(graphs), len(classes)}. Replace it, or load it by its path."
             )
-        return graphs, labels
+        return graphs, y
 
-    return fetch(f"{title}.zip", _GRAPHS_URL.format(name=title), read)
+    return _as_asked(name, fetch(f"{title}.zip", _GRAPHS_URL.format(name=title), read), labels)
 
 # %% ../nbs/guides/datasets.ipynb #1c520b08
 _GITHUB = "https://raw.githubusercontent.com"
@@ -200,20 +211,13 @@ _SHAPES = (
 )
 _SERIES = "aeon-toolkit/aeon/a101ddc8b35a65441609b45c9bcce5aeafa0c131/aeon/datasets/data"
 _MOLECULES = "MobleyLab/FreeSolv/ff0961a3177863c8002e8487ff9718c513974138"
-_SHA256 = {
-    "shrec14.tar.gz": "80cfce72ee053ffac2ee82e7358118bc43907930262b795ef443460a3abcd042",
-    "mpeg7.tar.gz": "c627126e15e85f32b66ff00b8015c47dc0ec973046f173d7048b32dfad8d8426",
-    "ACSF1_TEST.ts": "93e8aaeb44a10af181d24a156e60da7021193cd990ca28f263fccf3b905bfebf",
-    "ACSF1_TRAIN.ts": "0646b90dc4843e02baed6b2ba345c5601a4991b6796565489cef1b2d92a7537b",
-    "OSULeaf_TEST.ts": "6c549dd354f9e42d5985fa5fab75321ca9acefc7873457e71467fc8a31f107ce",
-    "OSULeaf_TRAIN.ts": "86b9d6e860414ffd26cebc62fff84ffb37fa588ef3e5bf79e4094a437c36ddfc",
-    "freesolv-database.txt": "2d13f095713bc39b85f85dd7b4e5483fbb12fc694bf253bb1d92a4c4d484f260",
-    "freesolv-sdffiles.tar.gz": "b8ae36f71a698a6feaf07cc03ed2e218d53d100b6bdb26cfca84af6e1f173f2f",
-}
+_UCR = "Aaron-LHR/LSTM-FCN/2e297b3107c473106f5bfa32037f6a3ecbf969ba/UCRArchive_2018"
+_BRAINS = "geomstats/geomstats/1746a38b086d56e348ba68509d54122ea3d3f5e6/geomstats/datasets/data"
+_LUNGS = "julia-wrobel/mxfda/bc5cfaf8e7ea445cd5f2b9a2d85ca62cbe1f314e/data-raw"
 
 
 def _fetch(name: str, place: str, read: Any) -> Any:
-    return fetch(name, f"{_GITHUB}/{place}", partial(read, sha256=_SHA256[name]))
+    return fetch(name, f"{_GITHUB}/{place}", partial(read, sha256=_collections.checksums()[name]))
 
 
 def fetch_shrec14(time: int = 1) -> tuple[list[dict[int, Floats]], Array]:
@@ -254,31 +258,41 @@ def fetch_mpeg7() -> tuple[list[Array], Array]:
     return _fetch("mpeg7.tar.gz", f"{_SHAPES}/mpeg7/mpeg7.tar.gz", _collections.read_mpeg7)
 
 
-def fetch_series(name: str, subset: str = "all") -> tuple[Floats, Array]:
-    """Load a set of time series from the UCR archive.
+def fetch_series(name: str, subset: str = "all") -> tuple[Floats | list[Floats], Array]:
+    """Load a set of time series from the UCR or UEA archive.
 
     The data is downloaded once, unless the folder that QUPID_DATA names holds it.
 
     Parameters
     ----------
-    name : {"OSULeaf", "ACSF1"}
-        The set to load: outlines of leaves, or the power use of appliances.
+    name : str
+        One of ACSF1, ArrowHead, BeetleFly, Car, CBF, CricketX, ECG200, FaceFour, Fish,
+        GunPoint, Ham, Lightning7, OSULeaf, SonyAIBORobotSurface1 and ToeSegmentation1, or
+        BasicMotions or JapaneseVowels, which have several variables.
     subset : {"train", "test", "all"}, default="all"
         The part of the archive's own split to load. "all" puts the training part first.
 
     Returns
     -------
-    series : ndarray of shape (samples, steps)
-        Each row is one series.
-    labels : ndarray of int
-        Each label is a class, numbered as in the archive.
+    series : ndarray of shape (samples, steps), or list of ndarray
+        Each row is one series. With several variables, each sample has the shape
+        (variables, steps), and they come as a list.
+    labels : ndarray
+        Each label is a class, numbered or named as in the archive.
     """
-    check_choice("name", name, ("OSULeaf", "ACSF1"))
+    known = [file.partition("_")[0] for file in _collections.checksums() if "_TEST" in file]
+    check_choice("name", name, known)
     check_choice("subset", subset, ("train", "test", "all"))
-    files = [f"{name}_{part.upper()}.ts" for part in ("train", "test") if subset in (part, "all")]
-    parts = [_fetch(file, f"{_SERIES}/{name}/{file}", _collections.read_series) for file in files]
-    series, labels = map(np.concatenate, zip(*parts))
-    return series, labels
+    ending, place = (
+        (".ts", _SERIES) if f"{name}_TEST.ts" in _collections.checksums() else (".tsv", _UCR)
+    )
+    files = [
+        f"{name}_{part.upper()}{ending}" for part in ("train", "test") if subset in (part, "all")
+    ]
+    parts = [_fetch(file, f"{place}/{name}/{file}", _collections.read_series) for file in files]
+    series = [sample for samples, _ in parts for sample in samples]
+    labels = np.concatenate([labels for _, labels in parts])
+    return np.array(series) if series[0].ndim == 1 else series, labels
 
 
 def fetch_freesolv() -> tuple[list[dict[str, Floats]], Floats]:
@@ -301,3 +315,39 @@ def fetch_freesolv() -> tuple[list[dict[str, Floats]], Floats]:
         "freesolv-sdffiles.tar.gz", f"{_MOLECULES}/sdffiles.tar.gz", _collections.read_molecules
     )
     return [molecules[name] for name in energies], np.array(list(energies.values()))
+
+# %% ../nbs/guides/datasets.ipynb #0773594c
+def fetch_connectomes() -> tuple[Floats, Array]:
+    """Load the functional connectomes of the MLSP 2014 Schizophrenia Challenge.
+
+    The data is downloaded once, unless the folder that QUPID_DATA names holds it.
+
+    Returns
+    -------
+    correlations : ndarray of shape (86, 28, 28)
+        Each person has the correlations between 28 brain networks. The file lists 378 of
+        them, which we read as an upper triangle, row by row.
+    labels : ndarray of str
+        Each label is "control" or "schizophrenia".
+    """
+    values, labels = (
+        _fetch(name, f"{_BRAINS}/connectomes/{name}", _collections.read_csv).set_index("Id")
+        for name in ("train_FNC.csv", "train_labels.csv")
+    )
+    correlations = np.array([squareform(row) for row in values.to_numpy()]) + np.eye(28)
+    return correlations, np.array(["control", "schizophrenia"])[labels.Class[values.index]]
+
+
+def fetch_lung_cells() -> pd.DataFrame:
+    """Load a table of the cells in 247 images of 50 patients' lung tumours.
+
+    The data is downloaded once, unless the folder that QUPID_DATA names holds it.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Each row is a cell, with its "x", "y" and type, "immune". "image_id" repeats across
+        patients and "patientImage_id" does not. "stage" belongs to the "patient_id".
+    """
+    name = "lung_df_small.csv.gz"
+    return _fetch(name, f"{_LUNGS}/{name}", _collections.read_csv).iloc[:, 2:]

@@ -7,23 +7,28 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
+from ._files import images as _images
 from ._files import writing as _features
-from ._files.roles import table_diagrams, table_points
+from ._files.roles import table_diagrams, table_points, table_samples
 from ._files.sources import DIAGRAM_FORMATS, POINT_FORMATS, open_source
 from ._files.writing import atomic_write
 from ._input import headings as _headings
 from ._input.arrays import cells
-from ._shared.parameters import check_real
-from ._shared.types import Floats, Labelled, PathName, Sample
+from ._input.frames import as_frame
+from ._shared.parameters import check_choice, check_real
+from ._shared.types import Array, DataFrame, Floats, Labelled, PathName, Sample
 
 # %% auto #0
-__all__ = ['read_diagrams', 'read_points', 'write_features']
+__all__ = ['read_diagrams', 'read_points', 'read_samples', 'read_images', 'write_features']
 
 # %% ../nbs/guides/files.ipynb #17065283
 def read_diagrams(
@@ -187,6 +192,132 @@ def read_points(
     if len(table) == 0 and not (fits(table.header) if table.header else table.width):
         raise ValueError(f"{path}: no table of numbers was found. Check the file.")
     return table_points(table, source.format, columns, by, merge)
+
+# %% ../nbs/guides/files.ipynb #1985b06f
+def read_samples(
+    table: PathName | DataFrame,
+    by: str | int | Sequence[str | int] = "image",
+    names: str | int | None = None,
+    keep: str | Sequence[str | int] = (),
+    *,
+    columns: Sequence[str | int] | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    sheet: str | None = None,
+    merge: bool = False,
+) -> pd.DataFrame:
+    """Turn a table with a row for each cell or point into one with a row for each sample.
+
+    Parameters
+    ----------
+    table : str, path or frame
+        A text, Parquet or Excel file of up to 1 GiB, which may be compressed, or a pandas,
+        polars or Arrow table.
+    by : str, int or list of these, default="image"
+        The column that names the sample of each row. The names in several columns are
+        joined by "/".
+    names : str, int or None, default=None
+        The column that holds each point's type. Each of up to 200 types gets a cloud of its
+        own. None gives each sample one cloud.
+    keep : str, or list of str or int, default=()
+        The columns to carry over, such as the label and the patient. It is an error if one
+        of them varies within a sample.
+    columns : sequence of str or int, or None, default=None
+        The coordinates. None takes the columns that are named for x, y and z.
+    encoding : str or None, default=None
+        The encoding of a text file, such as "cp1251". None works it out.
+    decimal : {".", ","} or None, default=None
+        The decimal mark. None works it out, and asks if it cannot.
+    sheet : str or None, default=None
+        The sheet to read, in a workbook where several hold numbers.
+    merge : bool, default=False
+        Whether to read rows as one sample even though a column that is named for a patient
+        or an image tells them apart.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The index names the samples, in order of first appearance. The column "clouds" is
+        ready for `AlphaPersistence`, and the kept columns follow it.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from qupid.io import read_samples
+    >>> cells = pd.DataFrame({"image": [1, 1, 2], "stage": [3, 3, 1], "x": 0.5, "y": [0, 1, 2]})
+    >>> samples = read_samples(cells, by="image", keep="stage")
+    >>> samples.stage.tolist(), [len(cloud) for cloud in samples.clouds]
+    ([3, 1], [2, 1])
+    """
+    keep = [keep] if isinstance(keep, str | int) else list(keep or ())
+    if by is None or "clouds" in keep or isinstance(columns, str):
+        raise ValueError(
+            "by must name a column, columns must be a list, and keep cannot hold 'clouds'."
+        )
+    wanted = {str(name).casefold() for name in (by if isinstance(by, list | tuple) else [by])}
+
+    def fits(row: list[str]) -> bool:
+        return wanted <= set(map(str.casefold, row)) or _headings.names_points(row)
+
+    if isinstance(table, str | PathLike):
+        options: Any = {"sheet": sheet, "encoding": encoding, "decimal": decimal}
+        found = list(open_source(Path(table), POINT_FORMATS, fits, **options).tables.values())
+    else:
+        frame = as_frame("table", table)
+        found = [] if frame is None else [replace(frame, in_file=True)]
+    if len(found) != 1 or len(found[0]) == 0:
+        where = table if isinstance(table, str | PathLike) else "table"
+        raise ValueError(
+            f"{where}: expected one table with a row for each point. Pass a file or a frame."
+        )
+    return table_samples(found[0], by, names, keep, columns, merge)
+
+# %% ../nbs/guides/files.ipynb #4b1c117a
+def read_images(
+    folder: PathName, *, colour: str = "grey"
+) -> tuple[list[Array], Array | None, list[str]]:
+    """Read a folder of images, with their classes from its subfolders.
+
+    PNG, JPEG, TIFF, BMP, GIF, WebP and PNM files are read. Grey values keep their type,
+    such as 16 bits. The pages of a stack become one volume. Hidden files, notes and tables
+    are passed over. A file may have 2**28 pixels, and all together 2**31.
+
+    Parameters
+    ----------
+    folder : str or path
+        A folder of images, or of a subfolder for each class. It may also be one file.
+    colour : {"grey", "red", "green", "blue", "alpha"}, default="grey"
+        What to take from an image that is in colour. "grey" is its brightness, 0.299 R +
+        0.587 G + 0.114 B. Transparent parts are laid on white, with a warning.
+
+    Returns
+    -------
+    images : list of ndarray
+        They are ready for `PixelPersistence`, in the natural order of their names, so that
+        2.png comes before 10.png.
+    classes : ndarray of str, or None
+        Each is the name of an image's subfolder. It is None if there are no subfolders.
+    names : list of str
+        Each is the path of a file within the folder.
+    """
+    check_choice("colour", colour, _images.COLOURS)
+    root = Path(folder)
+    root, files = (
+        (root.parent, [Path(root.name)]) if root.is_file() else (root, _images.find_images(root))
+    )
+    classes, images, said = _images.classes_of(root, files), [], set[str]()
+    _images.check_sizes([root / file for file in files])
+    for file in files:
+        images.append(_images.read_image(root / file, colour, doubts := set[str]()))
+        if images[-1].dtype != images[0].dtype:
+            doubts.add(
+                f"its pixels are {images[-1].dtype} and those of {files[0]} are {images[0].dtype}, so they "
+                "may be on different scales. Save them alike, or rescale them"
+            )
+        for doubt in doubts - said:
+            warnings.warn(f"{root / file}: {doubt}.", stacklevel=2)
+        said |= doubts
+    return images, classes, [file.as_posix() for file in files]
 
 # %% ../nbs/guides/files.ipynb #24b9aec8
 def write_features(

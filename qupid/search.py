@@ -5,8 +5,9 @@
 # %% ../nbs/08_search.ipynb #1c18c2f4
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
-from typing import Any, Self
+import warnings
+from collections.abc import Callable, Iterable, Mapping
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,17 +18,21 @@ from sklearn.metrics import r2_score
 from sklearn.utils.validation import check_is_fitted
 
 from ._binning.blocks import check_values
+from ._input.channels import Batch
 from ._input.mixups import Magnitudes, learn_magnitudes, warn_if_unlike, warn_of_clouds
 from ._input.samples import read_batch
-from ._input.targets import check_targets, check_weights, encode_classes
+from ._input.targets import check_targets, check_weights, encode_classes, per_sample
 from ._learning.calibration import keep_uncertain, least_probability
 from ._learning.candidates import our_candidates
 from ._learning.copies import find_copies
 from ._learning.splits import make_splits
 from ._learning.training import OurTraining, Training, UsersTraining, answers
 from ._shared.parallel import progress
-from ._shared.parameters import check_jobs
+from ._shared.parameters import check_jobs, check_whole
 from ._shared.types import Array, Floats, Samples, Seed, Splitter
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 # %% auto #0
 __all__ = ['QupidClassifier', 'QupidRegressor']
@@ -143,6 +148,82 @@ class _Search(BaseEstimator):
         self.channels_ = tuple(channel.name for channel in channels)
         self._headings, self._magnitudes = headings, learn_magnitudes(channels)
         return self
+
+    def channel_importances(
+        self, X: Samples, y: ArrayLike, *, n_repeats: int = 5, random_state: Seed = None
+    ) -> pd.DataFrame:
+        """Measure how much each channel matters, on samples that the model was not fitted on.
+
+        One channel's diagrams are shuffled among the samples, and we see how much worse the
+        answers get. Channels that say the same thing share the credit, so a low importance
+        does not show that a channel is uninformative.
+
+        Parameters
+        ----------
+        X : list of samples
+            Held-out samples, in any form that `fit` takes. Training samples would credit
+            channels that the model has only memorized.
+        y : array-like of shape (samples,)
+            Their classes, or in a regression their numbers.
+        n_repeats : int, default=5
+            How many times each channel is shuffled.
+        random_state : int, numpy.random.Generator or None, default=None
+            The seed for the shuffles.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Each channel has a row, the most important first. "importance" is the mean rise
+            in the log loss, or in a regression in the root mean square error. "error" is its
+            standard error over the samples.
+        """
+        import pandas as pd
+
+        check_is_fitted(self)
+        batch, rng = (
+            read_batch(X, self.channels_, self._headings),
+            np.random.default_rng(random_state),
+        )
+        losses = self._loss_of_each(y, len(batch))
+        orders = [
+            rng.permutation(len(batch)) for _ in range(check_whole("n_repeats", n_repeats, 1))
+        ]
+        before, rows = losses(batch), []
+        with (
+            progress("channels", len(batch.channels), "channel") as bar,
+            warnings.catch_warnings(action="ignore"),
+        ):
+            for channel in batch.channels:
+                mixed = (
+                    [c.select(list(o)) if c is channel else c for c in batch.channels]
+                    for o in orders
+                )
+                after = np.mean([losses(Batch(channels)) for channels in mixed], axis=0)
+                # A difference of mean squares, over the sum of their roots, is one of the roots.
+                unit = (
+                    1.0
+                    if is_classifier(self)
+                    else after.mean() ** 0.5 + before.mean() ** 0.5 or 1.0
+                )
+                rises = (after - before) / unit
+                rows.append((rises.mean(), rises.std(ddof=1) / len(rises) ** 0.5))
+                bar.update()
+        found = pd.DataFrame(rows, pd.Index(batch.names, name="channel"), ["importance", "error"])
+        return found.sort_values("importance", ascending=False, kind="stable")
+
+    def _loss_of_each(self, y: Any, count: int) -> Callable[[Any], Floats]:
+        if count < 2:
+            raise ValueError("X needs two or more samples, so that they can be shuffled.")
+        if not is_classifier(self):
+            targets = check_targets(y, count)
+            return lambda batch: (self.predict(batch) - targets) ** 2
+        labels, classes = per_sample("y", y, count).tolist(), self.classes_.tolist()
+        for i in (i for i, label in enumerate(labels) if label not in classes):
+            raise ValueError(
+                f"y has {labels[i]!r} for sample {i}, and the classes are {classes}. Drop it."
+            )
+        columns = list(map(classes.index, labels))
+        return lambda batch: -np.log(self.predict_proba(batch)[np.arange(count), columns])
 
     def _read_targets(self, y: Any, count: int) -> tuple[Any, Any]:
         """The classes, of which a regression has none, and each sample's target."""

@@ -25,7 +25,7 @@ from ._input.mixups import Magnitudes, learn_magnitudes, warn_if_unlike, warn_of
 from ._input.samples import read_batch
 from ._persistence.makers import with_index
 from ._shared.parallel import threads_for
-from ._shared.parameters import check_jobs
+from ._shared.parameters import check_dtype, check_jobs
 from qupid._shared.types import (
     Alpha,
     Array,
@@ -323,8 +323,7 @@ class Qupid(TransformerMixin, BaseEstimator):
         check_basis(self.basis, self.level)
         check_options(self.binning, self.coordinates, self.essential)
         check_jobs(self.n_jobs)
-        if self.dtype not in (np.float64, np.float32, float, "float64", "float32", "f8", "f4"):
-            raise ValueError(f"dtype must be np.float64 or np.float32, got {self.dtype!r}.")
+        check_dtype(self.dtype)
 
     def _check_fitted(self) -> None:
         """Speak up about parameters that were changed after `fit`, and no longer suit it."""

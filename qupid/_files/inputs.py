@@ -43,7 +43,8 @@ def other_reader(suffix: str) -> str | None:
 
 
 def natural_order(path: Path) -> list[Any]:
-    return [int(part) if i % 2 else part for i, part in enumerate(re.split(r"([0-9]+)", str(path)))]
+    parts = re.split(r"([0-9]+)", str(path))
+    return [[int(part) if i % 2 else part for i, part in enumerate(parts)], str(path)]
 
 
 def _is_data(path: Path) -> bool:

@@ -18,7 +18,7 @@ from scipy import sparse
 from .downloads import MAX_BYTES, open_archive
 
 # %% ../../nbs/internals/files/tudataset.ipynb #534c8cdc
-Graphs = tuple[list[sparse.csr_array], NDArray[Any]]
+Graphs = tuple[list[Any], NDArray[Any]]
 
 
 def _split_graphs(source: Path, edges: NDArray[Any], owners: NDArray[Any], count: int) -> list[Any]:
@@ -41,7 +41,9 @@ def _split_graphs(source: Path, edges: NDArray[Any], owners: NDArray[Any], count
     return [whole[a:b, a:b].astype(np.float64) for a, b in zip(ends, ends[1:])]
 
 # %% ../../nbs/internals/files/tudataset.ipynb #9d54ddbd
-def _read(source: Path, names: Iterable[str], open_member: Callable[[str], IO[bytes]]) -> Graphs:
+def _read(
+    source: Path, names: Iterable[str], open_member: Callable[[str], IO[bytes]], labels: bool
+) -> Graphs:
     names = [name for name in names if not PurePosixPath(name).name.startswith(".")]
     stems = [name.removesuffix("A.txt") for name in names if name.endswith("_A.txt")]
     if len(stems) != 1:
@@ -65,20 +67,26 @@ def _read(source: Path, names: Iterable[str], open_member: Callable[[str], IO[by
         targets = table("graph_labels", np.int64)
     else:
         targets = table("graph_attributes", np.float64)
-    graphs = _split_graphs(
-        source, table("A", np.int64, 2), table("graph_indicator", np.int64)[:, 0], len(targets)
-    )
+    owners = table("graph_indicator", np.int64)[:, 0]
+    graphs = _split_graphs(source, table("A", np.int64, 2), owners, len(targets))
+    if labels and f"{stems[0]}node_labels.txt" in names:
+        if len(marks := table("node_labels", np.int64)[:, 0]) != len(owners):
+            raise ValueError(f"{source}: it has {len(marks)} labels for {len(owners)} vertices.")
+        each = np.split(
+            marks[owners.argsort(kind="stable")], np.cumsum([g.shape[0] for g in graphs])
+        )
+        graphs = [{"adjacency": graph, "label": own} for graph, own in zip(graphs, each)]
     return graphs, targets[:, 0].copy() if targets.shape[1] == 1 else targets.copy()
 
 # %% ../../nbs/internals/files/tudataset.ipynb #64dc91ab
-def read_tudataset(source: Path) -> Graphs:
+def read_tudataset(source: Path, labels: bool = False) -> Graphs:
     """The graphs and targets in a zip archive or a folder."""
     if not source.is_dir():
         with open_archive(source) as archive:
-            return _read(source, archive.namelist(), archive.open)
+            return _read(source, archive.namelist(), archive.open, labels)
     files = {path.relative_to(source).as_posix(): path for path in source.rglob("*.txt")}
     if sum(path.stat().st_size for path in files.values()) > MAX_BYTES:
         raise ValueError(
             f"{source}: its files pass the limit of {MAX_BYTES >> 30} GiB. Split them."
         )
-    return _read(source, files, lambda name: files[name].open("rb"))
+    return _read(source, files, lambda name: files[name].open("rb"), labels)

@@ -47,9 +47,19 @@ EXPERIMENTS = {
     "immune-raw": ("immune_runs", "The same on the raw clouds of cells."),
     "immune-best": ("immune_runs", "QupidClassifier on the immune cells, with its controls."),
     "new-data": ("new_data_runs", "Series, silhouettes, meshes and molecules, with no tuning."),
+    "series-scales": ("specialist_runs", "Seventeen sets of series, at one scale and at several."),
+    "image-scales": ("specialist_runs", "Digits and textures, with scales and directions."),
+    "graph-labels": (
+        "specialist_runs",
+        "Four graph sets with their labels, beside a graph kernel.",
+    ),
+    "small-data": (
+        "specialist_runs",
+        "Log loss at 20, 40 and 100 samples, beside logistic regression.",
+    ),
     "comparison": (
         "comparison_runs",
-        "Qupid against five other vectorizers, on the same diagrams, splits and forest.",
+        "Qupid against five other vectorizers, on the same diagrams, splits and learners.",
     ),
     "auto-alpha": (
         "comparison_runs",

@@ -24,10 +24,13 @@ def run(name: str, bench: Bench) -> Iterator[pd.DataFrame]:
 
 # %% ../../nbs/internals/studies/reproduce.ipynb #59c97c7f
 def summary(runs: pd.DataFrame) -> str:
-    keys = [key for key in ("method", "classifier", "learner", "resolution") if key in runs]
+    keys = [
+        key for key in ("method", "classifier", "learner", "resolution", "samples") if key in runs
+    ]
     lines = {
         "accuracy": ("accuracy", "mean"),
         "std": ("accuracy", "std"),
+        "log loss": ("log_loss", "mean"),
         "RMSE": ("rmse", "mean"),
         "published": ("published", "mean"),
         "tune (s)": ("tune_seconds", "mean"),
@@ -43,7 +46,8 @@ def summary(runs: pd.DataFrame) -> str:
     if "diagram_seconds" in runs:
         title += f": {runs.run.nunique()} runs, diagrams in {runs.diagram_seconds.max():.1f} s"
     formats = {
-        name: ("{:.2f}" if name.endswith(("(s)", "RMSE")) else "{:.1f}").format for name in shown
+        name: ("{:.2f}" if name.endswith(("(s)", "RMSE", "loss")) else "{:.1f}").format
+        for name in shown
     }
     return f"{title}\n{table.to_string(index=False, na_rep='-', formatters=formats)}\n"
 

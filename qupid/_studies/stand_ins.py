@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
 
 from ..datasets import make_orbits
 
@@ -25,10 +26,12 @@ def _immune_cells() -> tuple[Any, Any]:
     return list(clouds), np.array(["CD68", "CD8", "FoxP3"])[classes]
 
 
-def _graphs(name: str) -> tuple[Any, Any]:
+def _graphs(name: str, labels: bool = False) -> tuple[Any, Any]:
     rng = np.random.default_rng(0)
     halves = [np.triu(rng.random((15, 15)) < 0.2 + 0.3 * k, 1) for k in _CLASSES]
-    return [1.0 * (half | half.T) for half in halves], _CLASSES
+    graphs: list[Any] = [sparse.csr_array(1.0 * (half | half.T)) for half in halves]
+    marked = [{"adjacency": graph, "label": rng.integers(3, size=15)} for graph in graphs]
+    return marked if labels else graphs, _CLASSES
 
 
 def _mpeg7() -> tuple[Any, Any]:
@@ -56,21 +59,42 @@ def _freesolv() -> tuple[Any, Any]:
     return [{e: rng.normal(size=(n, 3)) for e in "CHO"} for n in sizes], -1.0 * sizes
 
 
-STAND_INS: dict[str, Callable[..., tuple[Any, Any]]] = {
+def _connectomes() -> tuple[Any, Any]:
+    signals = np.random.default_rng(0).normal(size=(60, 28, 40))
+    return np.array([np.corrcoef(s) for s in signals]), np.array(["control", "schizophrenia"] * 30)
+
+
+def _lung_cells() -> pd.DataFrame:
+    rng, image = np.random.default_rng(0), np.arange(3600) // 100
+    columns = {"patient_id": image // 3, "image_id": image % 3, "stage": 1 + image // 3 % 2}
+    cells = pd.DataFrame(rng.uniform(0, 600, (3600, 2)), columns=["x", "y"]).assign(**columns)
+    return cells.assign(patientImage_id=image, immune=rng.choice(["immune", "other"], 3600))
+
+
+STAND_INS: dict[str, Callable[..., Any]] = {
     f"fetch{make.__name__}": make
-    for make in (_immune_cells, _graphs, _mpeg7, _shrec14, _series, _freesolv)
+    for make in (
+        _immune_cells,
+        _graphs,
+        _mpeg7,
+        _shrec14,
+        _series,
+        _freesolv,
+        _connectomes,
+        _lung_cells,
+    )
 }
 
 
 def or_stand_in(fetch: Callable[..., Any]) -> Callable[..., Any]:
     """A loader that gives generated data, and says so, if the real data cannot be had."""
 
-    def load(*arguments: Any) -> Any:
+    def load(*arguments: Any, **options: Any) -> Any:
         try:
-            return fetch(*arguments)
+            return fetch(*arguments, **options)
         except OSError as error:
             print(f"{error}\nGENERATED data stands in for it, so the text below does not apply.")
-            return STAND_INS[fetch.__name__](*arguments)
+            return STAND_INS[fetch.__name__](*arguments, **options)
 
     return load
 

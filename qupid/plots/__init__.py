@@ -1,5 +1,6 @@
 """Figures of clouds, graphs, diagrams, measures and results. Needs `qupid-tda[plots]`."""
 
+from ._comparison import plot_comparison
 from ._data import plot_cloud, plot_diagram, plot_filtration, plot_heat, plot_orbits
 from ._explanation import plot_explanation
 from ._measures import (
@@ -15,6 +16,7 @@ from ._results import plot_resolution, plot_scores, plot_tsne
 __all__ = [
     "plot_bands",
     "plot_cloud",
+    "plot_comparison",
     "plot_diagram",
     "plot_explanation",
     "plot_filtration",

@@ -10,13 +10,15 @@ from itertools import combinations
 from typing import Any
 
 import numpy as np
+from scipy.sparse.csgraph import shortest_path
 from sklearn.base import BaseEstimator
+from sklearn.decomposition import PCA, KernelPCA
 
 from .._learning.removal import Findings, examine
-from .._persistence.filtrations import Cubes, Mesh, Vertices
+from .._persistence.filtrations import Cubes, Edges, Mesh, Vertices
 from .._shared.parameters import check_whole
 from ._data import draw_edges, planar, plot_cloud, spring_layout
-from ._style import COLOURS, Axes, channel_title, one_panel, plain
+from ._style import COLOURS, Axes, channel_title, one_panel, plain, series
 
 # isort: split
 from matplotlib.collections import LineCollection
@@ -38,9 +40,19 @@ _RING: dict[str, Any] = {
 }
 
 
+def _draw_clouds(clouds: dict[str | None, Any], ax: Axes) -> None:
+    for i, (name, cloud) in enumerate(clouds.items()):
+        if name is None:
+            plot_cloud(cloud, ax=ax)
+        else:  # the first two colours are kept for the effects
+            ax.plot(
+                *planar(cloud).T, linestyle="", markersize=3, label=plain(name), **series(2 + i % 5)
+            )
+            ax.set(xlabel="x", ylabel="y", aspect="equal")
+
+
 def _on_clouds(found: Findings, ax: Axes) -> Any:
-    for cloud in {id(mesh.points): mesh.points for mesh, _ in found.sources.values()}.values():
-        plot_cloud(cloud, ax=ax)
+    _draw_clouds({mesh.name: mesh.points for mesh, _ in found.sources.values()}, ax)
 
     def mark(row: Any, mesh: Mesh, degree: int, colour: str) -> Any:
         places = planar(mesh.points)
@@ -64,18 +76,51 @@ def _on_clouds(found: Findings, ax: Axes) -> Any:
 
     return mark
 
-# %% ../../nbs/internals/plots/explanation.ipynb #72636fbf
-def _on_series(series: Any, ax: Axes) -> Any:
-    steps = np.arange(len(series))
-    ax.plot(series, color="0.45", linewidth=1)
+# %% ../../nbs/internals/plots/explanation.ipynb #172f7cd9
+def _layout(edges: Edges) -> Any:
+    """Places in the plane whose distances are close to the sample's (classical scaling)."""
+    if edges.points is not None and edges.points.shape[1] <= 2:
+        return planar(edges.points)
+    if edges.points is not None:
+        return PCA(2).fit_transform(edges.points) if len(edges.points) > 1 else np.zeros((1, 2))
+    distances = shortest_path(edges.lengths, directed=False)
+    squares = np.minimum(distances, 1.5 * distances[distances < np.inf].max()) ** 2
+    return np.pad(
+        KernelPCA(2, kernel="precomputed", random_state=0).fit_transform(-squares / 2),
+        [(0, 0), (0, 2)],
+    )[:, :2]
+
+
+def _on_edges(found: Findings, ax: Axes) -> Any:
+    sources = {edges.name: edges for edges, _ in found.sources.values()}
+    layouts = {name: _layout(edges) for name, edges in sources.items()}
+    _draw_clouds(layouts, ax)
+    if any(edges.points is None or edges.points.shape[1] > 2 for edges in sources.values()):
+        ax.set(xlabel="first principal axis", ylabel="second principal axis")
+
+    def mark(row: Any, edges: Edges, degree: int, colour: str) -> Any:
+        places = layouts[edges.name]
+        path = edges.loop(row.born) if degree == 1 else list(row.born or row.dies)
+        ax.plot(*places[path].T, color=colour, linewidth=2)
+        return places[path].mean(axis=0)
+
+    return mark
+
+# %% ../../nbs/internals/plots/explanation.ipynb #a73d4a53
+def _on_series(found: Findings, ax: Axes) -> Any:
+    variables = {cubes.variable: cubes.sample for cubes, _ in found.sources.values()}
+    for name, values in variables.items():
+        ax.plot(values, color="0.45", linewidth=1)
+        if name is not None and len(values):
+            ax.annotate(plain(name), (len(values) - 1, values[-1]), color="0.3", size="small")
     ax.set(xlabel="time step", ylabel="value")
 
     def mark(row: Any, cubes: Cubes, degree: int, colour: str) -> Any:
-        ends = cubes.position(row.born + row.dies)
+        steps, ends = np.arange(len(cubes.sample)), cubes.position(row.born + row.dies)
         between = np.r_[ends.min(), steps[(steps > ends.min()) & (steps < ends.max())], ends.max()]
-        heights = np.interp(ends, steps, series)
-        ax.plot(between, np.interp(between, steps, series), color=colour, linewidth=2.5, alpha=0.8)
-        ax.plot(ends[0], heights[0], "o", ends[1], heights[1], "x", color=colour, markersize=8)
+        heights, stretch = (np.interp(x, steps, cubes.sample) for x in (ends, between))
+        ax.plot(between, stretch, color=colour, linewidth=2.5, alpha=0.8)
+        ax.plot(ends[:1], heights[:1], "o", ends[1:], heights[1:], "x", color=colour, markersize=8)
         return ends[0], heights[0]
 
     return mark
@@ -141,9 +186,11 @@ def _draw_sample(found: Findings, ax: Axes) -> Any:
     source = next((source for source, _ in found.sources.values()), None)
     if isinstance(source, Mesh):
         return _on_clouds(found, ax)
+    if isinstance(source, Edges):
+        return _on_edges(found, ax)
     if isinstance(source, Cubes):
         sample = source.sample
-        return _on_series(sample, ax) if sample.ndim == 1 else _on_image(sample, ax)
+        return _on_series(found, ax) if sample.ndim == 1 else _on_image(sample, ax)
     return _on_graph(source.adjacency, ax) if source else _on_diagrams(found, ax)
 
 # %% ../../nbs/internals/plots/explanation.ipynb #c461bd16
@@ -191,13 +238,15 @@ def plot_explanation(
     check_whole("top", top, 1)
     found = examine(model, sample, target)
     ax, sizes = one_panel(ax, (5.4, 5)), found.table.effect.abs()
+    before = len(ax.lines)
     mark, keys = _draw_sample(found, ax), []
+    names = [line for line in ax.lines[before:] if not str(line.get_label()).startswith("_child")]
     matters = sizes.max() > max(found.scale / 20, 1e-12 * abs(found.answer))
     chosen: Any = found.table[matters & (sizes > sizes.max() / 10)].head(top)
     for number, row in enumerate(chosen.itertuples(), 1):
         source, degree = found.sources.get(row.channel, (None, 0))
         colour = COLOURS[0 if row.effect > 0 else 1]
-        if row.born or source is None:
+        if row.born or row.dies or source is None:
             ax.annotate(
                 str(number),
                 mark(row, source, degree, colour),
@@ -209,12 +258,12 @@ def plot_explanation(
                 path_effects=[withStroke(linewidth=3, foreground="white")],
             )
         name = channel_title(row.channel)
-        if isinstance(source, Mesh) and not isinstance(row.channel, str):
+        if isinstance(source, Mesh | Edges) and not isinstance(row.channel, str):
             name = ("gap" if row.dies else "the whole cloud", "loop", "void")[min(degree, 2)]
         keys.append(Line2D([], [], color=colour, label=f"{number}: {name}, {row.effect:+.2g}"))
     ax.set_title(f"{plain(found.question)}: {found.answer:.3g}")
     ax.legend(
-        handles=keys,
+        handles=keys + names,
         title="effect" if keys else "no single hole matters",
         loc="upper center",
         bbox_to_anchor=(0.5, -0.16),
