@@ -32,6 +32,8 @@ __all__ = ['Comparison', 'compare']
 
 # %% ../nbs/09_groups.ipynb #de41212e
 _LEVEL, _MAX_SAMPLES = 0.05, 10_000
+# In standard deviations. The energy is the better test, so a box decides only if it is far clearer.
+_BOX_HANDICAP = 2
 
 
 @dataclass(repr=False, eq=False)
@@ -214,8 +216,10 @@ def compare(
             cells = list(_regions.cells_on_grids(channel, points))
             counts = np.hstack([_regions.box_counts(points, *grid, len(batch)) for grid in cells])
             observed, largest = _regions.box_statistics(design, counts, labels)
-            statistics = _permutations.energies(design, squares, labels), largest
-            by_channel.append(np.maximum(*map(_permutations.standardized, statistics)))
+            energies = _permutations.standardized(_permutations.energies(design, squares, labels))
+            by_channel.append(
+                np.maximum(energies, _permutations.standardized(largest) - _BOX_HANDICAP)
+            )
             boxes.append((channel.name, points, cells, observed))
             total, largest_box = total + squares, np.maximum(largest_box, largest)
             bar.update()

@@ -34,11 +34,10 @@ def test_the_formula_for_leaving_copies_out_equals_refitting():
         assert_allclose(estimate, others.predict(features[:1]) + shift)
 
 
-def test_past_the_landmarks_every_sample_still_counts(monkeypatch):
-    monkeypatch.setattr(kernel, "MAX_LANDMARKS", 20)
+def test_past_the_landmarks_every_sample_still_counts():
     places = np.sort(np.random.default_rng(0).random((4000, 1)), axis=0)
     noisy = places + np.random.default_rng(1).normal(0, 0.5, places.shape)
-    model = KernelLearner("gauss", 0).fit(places, noisy, np.ones(4000))
+    model = KernelLearner("gauss", 0, landmarks=20).fit(places, noisy, np.ones(4000))
     assert len(model.landmarks_.levels) == 20
     assert np.abs(model.predict(places) - places).mean() < 0.025
 
