@@ -67,6 +67,10 @@ def axis_families(headings: Sequence[str]) -> list[list[int]]:
         axes, rest = [w for w in parts if w in "xyz"], tuple(w for w in parts if w not in "xyz")
         if len(axes) == 1 and _PLACE.issuperset(rest):
             families.setdefault(rest, []).append((axes[0], i))
+    # R heads its row numbers with X, beside the coordinates x and y.
+    bare = families.get((), [])
+    if {"x", "y"} <= {headings[i] for _, i in bare}:
+        families[()] = [(axis, i) for axis, i in bare if headings[i] != "X"]
     whole = {
         rest: [i for _, i in sorted(members)]
         for rest, members in families.items()

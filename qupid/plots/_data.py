@@ -21,7 +21,17 @@ from .._shared.parameters import check_real
 from .._shared.types import Array, Cloud, Floats, Graph, Sample
 from ..diagrams import AlphaPersistence
 from ..graphs import HeatKernelPersistence, heat_kernel_signature
-from ._style import COLOURS, Axes, ManyAxes, colour_bar, one_panel, panels, plain, series
+from qupid.plots._style import (
+    COLOURS,
+    Axes,
+    ManyAxes,
+    colour_bar,
+    name_unit,
+    one_panel,
+    panels,
+    plain,
+    series,
+)
 
 # isort: split
 from matplotlib.collections import EllipseCollection, LineCollection
@@ -74,7 +84,13 @@ def plot_cloud(cloud: Cloud, radius: float = 0.0, *, ax: Axes | None = None) -> 
     return ax
 
 # %% ../../nbs/internals/plots/data.ipynb #ffd708a7
-def plot_diagram(sample: Sample, *, alive_at: float | None = None, ax: Axes | None = None) -> Axes:
+def plot_diagram(
+    sample: Sample,
+    *,
+    alive_at: float | None = None,
+    unit: str | None = None,
+    ax: Axes | None = None,
+) -> Axes:
     """Draw persistence diagrams. Points that never die sit on a dotted line.
 
     Channels that lie far apart, such as a graph's at two times, get panels of their own
@@ -86,6 +102,8 @@ def plot_diagram(sample: Sample, *, alive_at: float | None = None, ax: Axes | No
         One sample, in any form that `Qupid` takes.
     alive_at : float or None, default=None
         A value at which to mark the points that have been born and have not yet died.
+    unit : str or None, default=None
+        The unit of births and deaths, for the axes, such as "squared radius".
     ax : Axes or None, default=None
         The axes to draw on. None makes a new figure.
 
@@ -99,14 +117,14 @@ def plot_diagram(sample: Sample, *, alive_at: float | None = None, ax: Axes | No
     rows = -(-len(groups) // columns)
     ax = one_panel(ax, (0.4 + 4.2 * columns, 3.7 * rows))
     if len(groups) == 1:
-        return _draw_channels(groups[0], alive_at, ax)
+        return name_unit(_draw_channels(groups[0], alive_at, ax), unit)
     ax.set_axis_off()
     for i, group in enumerate(groups):
         left, bottom = (i % columns + 0.2) / columns, 1 - (i // columns + 0.85) / rows
         _draw_channels(
             group, alive_at, ax.inset_axes((left, bottom, 0.78 / columns, 0.83 / rows)), True
         )
-    return ax
+    return name_unit(ax, unit)
 
 # %% ../../nbs/internals/plots/data.ipynb #3bcf715c
 def _by_scale(channels: list[Channel]) -> list[list[Channel]]:

@@ -23,6 +23,7 @@ from qupid.plots._style import (
     ManyAxes,
     channel_title,
     colour_bar,
+    name_unit,
     one_panel,
     panels,
     plt,
@@ -55,7 +56,9 @@ def _note_endless(diagram: Any, ax: Axes) -> None:
         ax.set_xlabel(f"{ax.get_xlabel()}\n({what} left out)", fontsize="small")
 
 # %% ../../nbs/internals/plots/measures.ipynb #8df9c2de
-def plot_grid(grid: Grid, diagram: Diagram = (), *, ax: Axes | None = None) -> Axes:
+def plot_grid(
+    grid: Grid, diagram: Diagram = (), *, unit: str | None = None, ax: Axes | None = None
+) -> Axes:
     """Draw the edges of a grid over a diagram, in the birth-persistence plane.
 
     Parameters
@@ -64,6 +67,8 @@ def plot_grid(grid: Grid, diagram: Diagram = (), *, ax: Axes | None = None) -> A
         The grid whose edges are drawn.
     diagram : array-like of shape (points, 2), default=()
         The (birth, death) pairs to draw on it.
+    unit : str or None, default=None
+        The unit of births and deaths, for the axes, such as "squared radius".
     ax : Axes or None, default=None
         The axes to draw on. None makes a new figure.
 
@@ -78,7 +83,7 @@ def plot_grid(grid: Grid, diagram: Diagram = (), *, ax: Axes | None = None) -> A
     _draw_points(_points(diagram), ax)
     _note_endless(diagram, ax)
     ax.locator_params(nbins=4)
-    return ax
+    return name_unit(ax, unit)
 
 # %% ../../nbs/internals/plots/measures.ipynb #625c45c4
 def _stretch(ax: Axes, axis: str, edges: Floats) -> Floats:
@@ -130,7 +135,9 @@ def _draw_measure(measure: Any, grid: Grid, ax: Axes, label: str, colours: dict[
     ax.set(xlabel="birth", ylabel="persistence")
 
 # %% ../../nbs/internals/plots/measures.ipynb #b913b1c9
-def plot_measure(measure: ArrayLike, grid: Grid, *, ax: Axes | None = None) -> Axes:
+def plot_measure(
+    measure: ArrayLike, grid: Grid, *, unit: str | None = None, ax: Axes | None = None
+) -> Axes:
     """Draw a binned diagram, with all bins the same size.
 
     Parameters
@@ -139,6 +146,8 @@ def plot_measure(measure: ArrayLike, grid: Grid, *, ax: Axes | None = None) -> A
         The mass in each bin, as `quantize` gives it.
     grid : Grid
         The grid that it was counted on.
+    unit : str or None, default=None
+        The unit of births and deaths, for the axes, such as "squared radius".
     ax : Axes or None, default=None
         The axes to draw on. None makes a new figure.
 
@@ -149,7 +158,7 @@ def plot_measure(measure: ArrayLike, grid: Grid, *, ax: Axes | None = None) -> A
     """
     ax = one_panel(ax)
     _draw_measure(measure, grid, ax, "points", mass_colours(measure))
-    return ax
+    return name_unit(ax, unit)
 
 # %% ../../nbs/internals/plots/measures.ipynb #b2acbde4
 def _one_copy(bands: Mapping[str, Floats]) -> dict[str, Floats]:
@@ -286,6 +295,7 @@ def plot_importance_map(
     *,
     channel: ChannelName | None = None,
     contrast: float = 1.0,
+    unit: str | None = None,
     ax: Axes | None = None,
 ) -> Axes:
     """Draw where in the birth-persistence plane a model looks.
@@ -303,6 +313,8 @@ def plot_importance_map(
         The channel to draw. None takes the most important one.
     contrast : float, default=1.0
         Values above 1 darken the faint regions.
+    unit : str or None, default=None
+        The unit of births and deaths, for the axes, such as "squared radius".
     ax : Axes or None, default=None
         The axes to draw on. None makes a new figure.
 
@@ -341,7 +353,7 @@ def plot_importance_map(
     ax.set_title(
         f"{channel_title(channel)}: {maps[channel].sum() / (np.abs(importances).sum() or 1):.0%} of all importance"
     )
-    return ax
+    return name_unit(ax, unit)
 
 # %% ../../nbs/internals/plots/measures.ipynb #2ba918d1
 def pipeline_panels(figure: Any) -> Any:
@@ -356,6 +368,7 @@ def plot_pipeline(
     basis: str = "db2",
     *,
     binning: str = "count",
+    unit: str | None = None,
     ax: ManyAxes | None = None,
 ) -> Array:
     """Draw a diagram, its counts on a uniform and a log-scaled grid, and the latter's bands.
@@ -373,6 +386,8 @@ def plot_pipeline(
     binning : {"count", "linear"}, default="count"
         "count" adds each point to the bin that holds it. "linear" shares it among the
         four nearest bins, so the result changes smoothly as the point moves.
+    unit : str or None, default=None
+        The unit of births and deaths, for the axes, such as "squared radius".
     ax : array of Axes or None, default=None
         Seven axes to draw on. None makes a new figure.
 
@@ -396,4 +411,4 @@ def plot_pipeline(
     for i in range(3, 7):
         axes[i].set_visible(i in places)
     _draw_coefficients(bands, axes[places])
-    return axes
+    return name_unit(axes, unit)
