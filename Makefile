@@ -7,7 +7,7 @@ READY := $(VENV)/.ready
 
 EXPERIMENTS := orbit orbit-transforms orbit-resolution orbit-timing orbit-best \
 	graphs graphs-sweep graphs-diagonal graphs-best mutag immune-cells immune-sweep immune-raw immune-best \
-	new-data series-scales image-scales graph-labels small-data comparison auto-alpha
+	new-data series-scales image-scales graph-labels small-data false-alarms power comparison auto-alpha
 
 .PHONY: demo setup venv lab export refresh lint test test-browser docs bench bench-scale results pins
 
@@ -24,7 +24,7 @@ venv:
 
 $(READY): settings.ini constraints.txt
 	@$(MAKE) --no-print-directory venv
-	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[dev,fast]'
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[dev,fast,volumes]'
 	touch $@
 
 lab: $(READY)
@@ -66,7 +66,7 @@ docs: $(READY)
 
 # Benchmarks want a quiet machine. SAVE=--save writes their tables into results/.
 bench: $(READY)
-	for name in vectorize clouds files startup; do $(BIN)/python -m benchmarks.$$name $(SAVE) || exit; done
+	for name in vectorize makers clouds files startup distances; do $(BIN)/python -m benchmarks.$$name $(SAVE) || exit; done
 
 bench-scale: $(READY)
 	for name in batches graphs sliders search; do $(BIN)/python -m benchmarks.$$name $(SAVE) || exit; done

@@ -6,7 +6,7 @@ from typing import Any
 import gudhi
 import numpy as np
 
-from benchmarks.report import WORKERS, Job, Report, medians, on_path, release
+from benchmarks.report import FIRST_RELEASE, WORKERS, Job, Report, medians, on_path, release
 from qupid import AlphaPersistence
 from qupid.datasets import make_orbits
 
@@ -48,7 +48,7 @@ def main() -> None:
     million = [np.random.default_rng(0).random((1_000_000, 2))]
     check(report, "500 orbits", orbits, "exact")
     check(report, "a million points", million, "safe")
-    with release() as old:
+    with release(FIRST_RELEASE) as old:
         for column, workers in WORKERS.items():
             report.compare("orbits", column, medians(three_ways(old, orbits, workers), 5))
         report.compare("million", "one worker", medians(three_ways(old, million, 1), 3))

@@ -8,7 +8,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 import pandas as pd
 
-from benchmarks.report import Report, medians, release, time_and_memory
+from benchmarks.report import FIRST_RELEASE, Report, medians, release, time_and_memory
 from qupid import HeatKernelPersistence, Qupid
 from qupid.datasets import fetch_graphs
 
@@ -42,7 +42,7 @@ def main() -> None:
     report.add("COLLAB, peak resident memory of all processes, GB", gigabytes)
 
     some = fetch_graphs("COLLAB")[0][::10]
-    with release() as old:
+    with release(FIRST_RELEASE) as old:
         makers = {
             "HeatKernelPersistence": HeatKernelPersistence(),
             "at the first release": old.HeatKernelPersistence(),

@@ -14,6 +14,8 @@ from gudhi.representations import Atol, BettiCurve, Landscape, PersistenceImage
 from persim import PersistenceImager
 from sklearn.cluster import KMeans
 
+from qupid._studies.peers import persistence_images
+
 Vectorizer = Callable[[list[Any]], Any]
 
 
@@ -27,6 +29,13 @@ def images(diagrams: list[Any]) -> Vectorizer:
     shape = [32 if births else 1, 32]
     image = PersistenceImage(top / 32, resolution=shape, im_range=[0, top * births, 0, top])
     return image.fit(diagrams[:1]).transform
+
+
+def own_images(diagrams: list[Any]) -> Vectorizer:
+    """gudhi's numbers from one matrix product, as in the accuracy comparison."""
+    top, births = _extent(diagrams)
+    axes = np.linspace(0, top * births, 32 if births else 1), np.linspace(0, top, 32)
+    return partial(persistence_images, *axes, top / 32, False)
 
 
 def persim_images(diagrams: list[Any]) -> Vectorizer:
@@ -62,8 +71,10 @@ def histograms(diagrams: list[Any]) -> tuple[Vectorizer, list[Any]]:
     return partial(_count, *_extent(diagrams)), columns
 
 
+OWN_IMAGES = "our own images, 32 by 32"
 # Each with the share of the orbits that it vectorizes, as one in so many.
 PEERS = {
+    OWN_IMAGES: (own_images, 10),
     "Atol, 32 centres": (atol, 5),
     "BettiCurve, 100 values": (betti_curves, 100),
     "Landscape, 5 by 100": (landscapes, 10),

@@ -1,13 +1,15 @@
-"""What the benchmarks share: a clock, a memory gauge, the first release and a table."""
+"""What the benchmarks share: a clock, a memory gauge, an earlier release and a table."""
 
 import importlib
 import io
 import os
 import platform
+import re
 import subprocess
 import sys
 import tarfile
 import threading
+import tracemalloc
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -22,7 +24,7 @@ import pandas as pd
 import psutil
 
 ROOT = Path(__file__).resolve().parents[1]
-RELEASE = "59f0542"
+FIRST_RELEASE, LAST_RELEASE = "59f0542", "03a1249"
 CORES = os.cpu_count() or 1
 WORKERS = {"one worker": 1, "all cores": CORES}
 Job = Callable[[], Any]
@@ -52,22 +54,23 @@ def on_path(fast: str, job: Job) -> Job:
     """A job that runs with QUPID_FAST set."""
 
     def run() -> Any:
-        os.environ["QUPID_FAST"] = fast
-        try:
+        with patch.dict(os.environ, QUPID_FAST=fast):
             return job()
-        finally:
-            del os.environ["QUPID_FAST"]
 
     return run
 
 
 @contextmanager
-def release() -> Iterator[Any]:
-    """The package as it was at the first release, from git, under another name."""
-    archive = subprocess.check_output(["git", "archive", RELEASE, "qupid"], cwd=ROOT)
+def release(commit: str = LAST_RELEASE) -> Iterator[Any]:
+    """The package as it was at a release, from git, under another name."""
+    archive = subprocess.check_output(["git", "archive", commit, "qupid"], cwd=ROOT)
     with TemporaryDirectory() as folder, tarfile.open(fileobj=io.BytesIO(archive)) as files:
         files.extractall(folder, filter="data")
         Path(folder, "qupid").rename(Path(folder, "qupid_release"))
+        for path in Path(folder).rglob("*.py"):
+            code = path.read_text(encoding="utf-8")
+            code = re.sub(r'(from |import_module\(f?")qupid\b', r"\1qupid_release", code)
+            path.write_text(code, encoding="utf-8")
         with patch.object(sys, "path", [*sys.path, folder]):
             yield importlib.import_module("qupid_release")
 
@@ -88,6 +91,15 @@ def time_and_memory(job: Job) -> tuple[float, float]:
     elapsed = seconds(job)
     done.set()
     return elapsed, peak[0] / 1e9
+
+
+def peak_megabytes(job: Job) -> float:
+    """The most that Python, NumPy and Numba hold at once during a job, its result included."""
+    tracemalloc.start()
+    job()
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    return peak / 1e6
 
 
 def machine() -> str:

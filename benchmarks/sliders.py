@@ -31,6 +31,8 @@ def main() -> None:
             [1, 2],
         ),
         "tsne": (widgets.explore_tsne(features, labels), "perplexity", [5, 15]),
+        "comparison": (widgets.explore_comparison(), "samples", [12, 20]),
+        "slices": (widgets.explore_slices(diagrams[0][1], diagrams[-1][1]), "angle", [30, 90]),
     }
     for name, (explorer, control, values) in moves.items():
         times = [

@@ -141,6 +141,8 @@ def _parser() -> argparse.ArgumentParser:
         command.add_argument(
             "--n-jobs", type=int, default=-1, metavar="N", help="workers (all cores)"
         )
+    purpose = "compile the fast loops ahead, for a cluster or a container"
+    commands.add_parser("compile", help=purpose, description=purpose).set_defaults(run=_compile)
     return parser
 
 # %% ../nbs/guides/cli.ipynb #211474e1
@@ -251,6 +253,13 @@ def _reproduce(args: argparse.Namespace) -> None:
     path = reproduce(args.name, bench, args.output)
     print("Accuracy is in percent. Times are per split, from when each was first computed.")
     print(f"wrote {path} in {perf_counter() - start:.0f} s")
+
+
+def _compile(_: argparse.Namespace) -> None:
+    from qupid.speed import compile_loops
+
+    compile_loops()
+    print("The fast loops are compiled.")
 
 
 def _say(message: Any, *_: Any, **__: Any) -> None:

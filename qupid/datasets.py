@@ -23,8 +23,8 @@ from ._shared.parameters import check_choice, check_real, check_whole
 from ._shared.types import Array, Floats, Graph, PathName, Seed
 
 # %% auto #0
-__all__ = ['make_orbits', 'make_circles', 'fetch_immune_cells', 'fetch_graphs', 'fetch_shrec14', 'fetch_mpeg7', 'fetch_series',
-           'fetch_freesolv', 'fetch_connectomes', 'fetch_lung_cells']
+__all__ = ['make_orbits', 'make_circles', 'make_holes', 'fetch_immune_cells', 'fetch_graphs', 'fetch_shrec14', 'fetch_mpeg7',
+           'fetch_series', 'fetch_freesolv', 'fetch_connectomes', 'fetch_lung_cells']
 
 # %% ../nbs/guides/datasets.ipynb #9a6aa5dd
 def make_orbits(
@@ -101,6 +101,39 @@ def make_circles(n_points: int = 120, noise: float = 0.04, *, random_state: Seed
     return np.where(small, 0.5 * ring + [2.2, 0], ring) + rng.normal(
         0, check_real("noise", noise, 0), ring.shape
     )
+
+# %% ../nbs/guides/datasets.ipynb #c420fc24
+def make_holes(
+    n_per_class: int = 12, n_points: int = 200, radius: float = 0.15, *, random_state: Seed = None
+) -> tuple[Floats, Array]:
+    """Generate random clouds in the unit square, with and without a hole.
+
+    Parameters
+    ----------
+    n_per_class : int, default=12
+        The number of clouds of each kind.
+    n_points : int, default=200
+        The number of points in every cloud.
+    radius : float, default=0.15
+        The radius of the empty disc in the middle of a treated cloud, up to 0.5. With 0,
+        the two kinds do not differ.
+    random_state : int, numpy.random.Generator or None, default=None
+        The seed for the points.
+
+    Returns
+    -------
+    clouds : ndarray of shape (2 * n_per_class, n_points, 2)
+        The controls come first.
+    labels : ndarray of str
+        Each cloud is "control" or "treated".
+    """
+    rng, count = np.random.default_rng(random_state), check_whole("n_per_class", n_per_class, 1)
+    if check_real("radius", radius, 0) > 0.5:
+        raise ValueError(f"radius must be at most 0.5, got {radius!r}.")
+    clouds = rng.random((2 * count, check_whole("n_points", n_points, 1), 2))
+    while (inside := np.linalg.norm(clouds[count:] - 0.5, axis=2) < radius).any():
+        clouds[count:][inside] = rng.random((inside.sum(), 2))
+    return clouds, np.repeat(["control", "treated"], count)
 
 # %% ../nbs/guides/datasets.ipynb #341a3210
 _IMMUNE_URL = (

@@ -14,6 +14,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ._input.clouds import as_cloud, cloud_doubts
+from ._persistence.alpha import choose_planar, in_order
 from ._persistence.cost import affordable_workers, triangulation_cost
 from ._persistence.cubical import close_at
 from ._persistence.delaunay import delaunay_cells, flooded_complex, with_overlaps
@@ -26,6 +27,7 @@ from qupid._persistence.makers import (
     warn_once,
 )
 from ._persistence.rounding import DOUBLE, TOO_COARSE, distance_noise
+from ._shared.compiler import load
 from ._shared.parameters import check_jobs, check_wholes
 from ._shared.types import Cloud, Floats
 
@@ -35,7 +37,7 @@ __all__ = ['DensityPersistence']
 # %% ../nbs/guides/density.ipynb #d4c2c5a2
 def _heights(cloud: np.ndarray, k: int) -> np.ndarray:
     nearest = KDTree(cloud).query(cloud, range(1, min(k + 1, len(cloud)) + 1))[0]  # itself first
-    return np.sqrt((nearest**2).sum(axis=1) / max(1, nearest.shape[1] - 1))
+    return np.sqrt(sum(distances**2 for distances in nearest.T) / max(1, nearest.shape[1] - 1))
 
 # %% ../nbs/guides/density.ipynb #478e57f8
 def _meshes(cloud: Floats, neighbors: Sequence[int]) -> Iterator[tuple[int, Mesh]]:
@@ -48,18 +50,26 @@ def _meshes(cloud: Floats, neighbors: Sequence[int]) -> Iterator[tuple[int, Mesh
         yield k, Mesh(cloud[rows], tree, top=heights.max(), rows=rows)
 
 
-def _density_diagrams(cloud: Floats, doubts: list[str], neighbors: Sequence[int]) -> list[Floats]:
+def _by_gudhi(cloud: Floats, neighbors: Sequence[int]) -> Iterator[tuple[Any, ...]]:
+    for _, mesh in _meshes(cloud, neighbors):
+        mesh.tree.compute_persistence(persistence_dim_max=mesh.tree.dimension() < 2)
+        yield mesh.top, *map(mesh.tree.persistence_intervals_in_dimension, (0, 1))
+
+
+def _density_diagrams(
+    cloud: Floats, doubts: list[str], neighbors: Sequence[int], fast: bool
+) -> list[Floats]:
     """Degrees 0 and 1, for each number of neighbours in turn."""
     if len(cloud) == 0:
         return [np.empty((0, 2))] * 2 * len(neighbors)
     noise, diagrams = distance_noise(cloud), []
     if 0 < np.ptp(cloud, axis=0).max() < 1000 * noise:
         doubts.append(TOO_COARSE)
-    for _, mesh in _meshes(cloud, neighbors):
-        mesh.tree.compute_persistence(persistence_dim_max=mesh.tree.dimension() < 2)
-        for degree in (0, 1):
-            found = mesh.tree.persistence_intervals_in_dimension(degree).reshape(-1, 2)
-            diagrams.append(close_at(mesh.top, found, noise + 8 * DOUBLE * found[:, 0]))
+    loops = load("density") if fast and cloud.shape[1] == 2 else None
+    found = loops and loops.density_diagrams(cloud, neighbors)
+    for top, *degrees in found or _by_gudhi(cloud, neighbors):
+        for points in (np.reshape(points, (-1, 2)) for points in degrees):
+            diagrams.append(in_order(close_at(top, points, noise + 8 * DOUBLE * points[:, 0])))
     return diagrams
 
 
@@ -121,7 +131,9 @@ class DensityPersistence(DiagramMaker):
         names, clouds = by_name(samples, partial(as_cloud, squared=True))
         warn_once(clouds, cloud_doubts)
         workers = affordable_workers(clouds, triangulation_cost, self.n_jobs)
-        found = compute_each(partial(_density_diagrams, neighbors=neighbors), clouds, workers)
+        fast = choose_planar(list(clouds.values()), "density")
+        compute = partial(_density_diagrams, neighbors=neighbors, fast=fast)
+        found = compute_each(compute, clouds, workers, "threads" if fast else None)
         channels = [f"k{k}_h{degree}" for k in neighbors for degree in (0, 1)]
         if names is None:
             return self._labelled_like(X, [dict(zip(channels, diagrams)) for diagrams in found])

@@ -5,10 +5,10 @@
 # %% ../nbs/guides/scale.ipynb #6abe0dd7
 from __future__ import annotations
 
-from ._shared import compiler
+from ._shared import compile_ahead, compiler
 
 # %% auto #0
-__all__ = ['status']
+__all__ = ['status', 'compile_loops']
 
 # %% ../nbs/guides/scale.ipynb #9db25852
 def status() -> dict[str, str]:
@@ -20,8 +20,8 @@ def status() -> dict[str, str]:
     Returns
     -------
     dict of str
-        "QUPID_FAST" gives that setting. "vectors" and "diagrams" say how `Qupid` and
-        `AlphaPersistence` last ran in this process: "compiled", "plain" or "not run",
+        "QUPID_FAST" gives that setting. "vectors" and "diagrams" say how vectors and
+        the diagrams of clouds were last made in this process: "compiled", "plain" or "not run",
         followed by any packages that the compiled path lacks.
 
     Examples
@@ -35,3 +35,28 @@ def status() -> dict[str, str]:
         lacking = " and ".join(compiler.missing(job))
         found[job] = (path or "not run") + (f" (needs {lacking})" if lacking else "")
     return found
+
+# %% ../nbs/guides/scale.ipynb #eb98cf84
+def compile_loops() -> None:
+    """Compile all the fast loops and keep them on disk, so that later processes only load them.
+
+    Qupid does this by itself, in the background, once a job would gain from it. Call this,
+    or run `qupid compile`, when you build a container or before you start many jobs on a
+    cluster. The loops go in the folder that NUMBA_CACHE_DIR names, or else beside the package,
+    or else in the user's cache. Numba reads them only from a folder that it can write.
+
+    Examples
+    --------
+    >>> from qupid import speed
+    >>> speed.compile_loops()  # doctest: +SKIP
+    """
+    jobs = [job for job in compiler.MODULES if not compiler.missing(job)]
+    if not jobs:
+        raise ImportError("there is nothing to compile. Install Qupid with its [fast] extra.")
+    if compile_ahead.folder() is None:
+        raise OSError(
+            "no folder for the loops can be written. Set NUMBA_CACHE_DIR to one that can."
+        )
+    for job in jobs:
+        if compiler.load(job) is None:
+            raise ImportError(f"the loops for {job} cannot be compiled. Upgrade Numba.")

@@ -15,10 +15,13 @@ from numpy.typing import ArrayLike
 from ._input.adjacency import as_adjacency
 from ._input.arrays import cells
 from ._input.clouds import as_cloud
-from ._shared.types import Cloud, Diagram, Graph, Sample
-from .datasets import make_circles, make_orbits
+from ._input.samples import one_diagram
+from ._input.targets import encode_classes
+from ._shared.types import Cloud, Diagram, Graph, Sample, Samples
+from .datasets import make_circles, make_holes, make_orbits
 from .diagrams import AlphaPersistence
-from .plots import _data, _measures, _results
+from .differences import compare
+from .plots import _comparison, _data, _measures, _results, _slices
 from .plots._explorer import Explorer, new_figure
 from .vectorizer import Qupid
 
@@ -27,7 +30,7 @@ from ipywidgets import Dropdown, FloatLogSlider, FloatSlider, IntSlider, Selecti
 
 # %% auto #0
 __all__ = ['explore_filtration', 'explore_orbits', 'explore_pipeline', 'explore_heat', 'explore_resolution',
-           'explore_importances', 'explore_tsne']
+           'explore_importances', 'explore_tsne', 'explore_comparison', 'explore_slices']
 
 # %% ../nbs/guides/explorers.ipynb #59c7b69f
 def explore_filtration(cloud: Cloud | None = None) -> Explorer:
@@ -114,13 +117,14 @@ def explore_pipeline(diagram: Diagram | None = None) -> Explorer:
         This is a widget to show in Jupyter. Its `controls` set the resolution, alpha,
         binning and basis, and its `figure` can be saved.
     """
+    unit = "squared radius" if diagram is None else None
     if diagram is None:
         [[diagram]] = AlphaPersistence([1]).transform(make_orbits(1, rhos=[4.3], random_state=0)[0])
     figure = new_figure(9, 5)
     axes = _measures.pipeline_panels(figure)
     return Explorer(
         figure,
-        lambda **settings: _measures.plot_pipeline(diagram, **settings, ax=axes),
+        lambda **settings: _measures.plot_pipeline(diagram, **settings, unit=unit, ax=axes),
         resolution=IntSlider(32, min=4, max=64),
         alpha=FloatLogSlider(max(Qupid().fit([{0: diagram}]).alphas_[0]), min=-1, max=5, step=0.1),
         binning=Dropdown(options=["count", "linear"]),
@@ -250,4 +254,71 @@ def explore_tsne(
         figure,
         lambda perplexity: _results.draw_embedding(places[perplexity], labels, ax),
         perplexity=SelectionSlider(options=list(places), value=perplexities[-1]),
+    )
+
+# %% ../nbs/guides/explorers.ipynb #e1b3286a
+def explore_comparison(diagrams: Samples | None = None, y: ArrayLike | None = None) -> Explorer:
+    """See what `compare` can find, as the groups grow.
+
+    Parameters
+    ----------
+    diagrams : list of samples or None, default=None
+        The samples. None uses the loops of random clouds, half of which have a small hole.
+    y : array-like of shape (samples,) or None, default=None
+        The label of each sample. Each label needs four samples or more.
+
+    Returns
+    -------
+    Explorer
+        This is a widget to show in Jupyter. Its `controls` set the number of samples in
+        each group, up to 24. Each test is run once, before the widget appears.
+    """
+    unit = "radius" if diagrams is None else None
+    if diagrams is None:
+        clouds, y = make_holes(24, radius=0.1, random_state=0)
+        diagrams = [{"loops": d} for [d] in AlphaPersistence(1, squared=False).transform(clouds)]
+    samples = cells(diagrams)
+    names, codes = encode_classes(y, len(samples))
+    members = [np.flatnonzero(codes == code) for code in range(len(names))]
+    if (most := min(24, *map(len, members))) < 4:
+        raise ValueError("each label needs four samples or more. For fewer, use compare itself.")
+    results = {}
+    for size in sorted({*range(4, most, 4), most}):
+        rows = np.concatenate([rows[:size] for rows in members])
+        results[size] = compare([samples[i] for i in rows], names[codes[rows]], random_state=0)
+    channel = results[most].channels.pvalue.idxmin()
+    figure = new_figure(6, 4)
+    ax = figure.subplots()
+
+    def draw(samples: int) -> None:
+        _comparison.draw_channel(results[samples], channel, f" ({unit})" if unit else "", ax)
+        ax.set_title(f"{samples} samples in each group: p = {results[samples].pvalue:.2g}")
+
+    return Explorer(figure, draw, samples=SelectionSlider(options=list(results), value=most))
+
+
+def explore_slices(first: Diagram, second: Diagram) -> Explorer:
+    """Project two diagrams on a line, and see the area that gives their distance.
+
+    Parameters
+    ----------
+    first : array-like of shape (points, 2)
+        The (birth, death) pairs of one diagram. Those that never die are left out.
+    second : array-like of shape (points, 2)
+        The pairs of the other.
+
+    Returns
+    -------
+    Explorer
+        This is a widget to show in Jupyter. Its `controls` set the angle of the line, and
+        its `figure` can be saved.
+    """
+    pair = [one_diagram(diagram).points() for diagram in (first, second)]
+    pair = [points[np.isfinite(points).all(axis=1)] for points in pair]
+    figure = new_figure(8.4, 3.7)
+    axes = figure.subplots(1, 2, width_ratios=(2, 3))
+    return Explorer(
+        figure,
+        lambda angle: _slices.draw_slice(pair, angle, axes),
+        angle=IntSlider(120, min=0, max=165, step=15),
     )

@@ -121,8 +121,9 @@ def test_other_processes_give_the_same_rows(orbits, monkeypatch):
 @pytest.fixture
 def new_process(monkeypatch):
     monkeypatch.delenv("QUPID_FAST", raising=False)
+    compiler.load("vectors")  # so that the loops are on disk
     monkeypatch.setattr(compiler, "loaded", {})
-    monkeypatch.setattr(compiler, "_forgone", {"vectors": 0, "diagrams": 0})
+    monkeypatch.setattr(compiler, "_forgone", dict.fromkeys(compiler.MODULES, 0))
 
 
 def path_of(points):
@@ -164,6 +165,6 @@ def test_a_damaged_cache_is_compiled_again(ending, tmp_path, monkeypatch):
 
 
 def test_a_broken_numba_is_a_warning(new_process, monkeypatch):
-    monkeypatch.setitem(compiler._MODULES, "vectors", ("absent", ["numba"]))
+    monkeypatch.setattr(compiler, "import_module", lambda name: importlib.import_module("absent"))
     with pytest.warns(UserWarning, match="failed to load"):
         assert path_of(10_000_000) == "plain"

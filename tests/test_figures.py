@@ -28,6 +28,8 @@ EXPLORERS = {
         {"channel": 1, "contrast": 3, "sample": 2},
     ),
     "explore_tsne": ((VECTORS, LABELS, (2, 5)), {"perplexity": 2}),
+    "explore_comparison": ((SAMPLES + SAMPLES[:2], LABELS + LABELS[:2]), {"samples": 4}),
+    "explore_slices": ((SAMPLES[0][0], SAMPLES[1][1]), {"angle": 30}),
 }
 
 

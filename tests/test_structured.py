@@ -8,6 +8,7 @@ from scipy.spatial import distance_matrix
 from scipy.stats import special_ortho_group
 
 from qupid import AlphaPersistence, DensityPersistence, RipsPersistence
+from qupid._shared import compiler
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -69,6 +70,35 @@ def test_the_path_changes_no_row(name, seed, monkeypatch):
         monkeypatch.setenv("QUPID_FAST", setting)
         found += [np.vstack(AlphaPersistence().transform([cloud])[0])]
     assert_allclose(*found, rtol=1e-11)
+
+
+def shaken_lattice(rng):
+    points = np.indices((7, 6)).reshape(2, -1).T
+    return points + rng.normal(size=points.shape) * 10.0 ** rng.integers(-15, -3)
+
+
+NEAR_TIES = STRUCTURES | {
+    "shaken lattice": shaken_lattice,
+    "shaken circle": lambda rng: laps(30, 1) + rng.normal(size=(30, 2)) / 10 ** rng.integers(2, 14),
+    "thin strip": lambda rng: rng.random((50, 2)) * [1, 10.0 ** rng.integers(-14, -1)],
+    "clusters": lambda rng: rng.normal(size=(90, 2)) / 99 + rng.random((3, 2)).repeat(30, axis=0),
+    "few": lambda rng: rng.random((rng.integers(1, 6), 2)),
+    "uniform": lambda rng: rng.random((300, 2)) * 10.0 ** rng.integers(-30, 30),
+}
+
+
+@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("name", NEAR_TIES)
+def test_the_path_changes_no_density_diagram(name, seed, monkeypatch):
+    pytest.importorskip("pythoncdt")
+    cloud, found = NEAR_TIES[name](np.random.default_rng(seed)), []
+    for setting in "01":
+        monkeypatch.setenv("QUPID_FAST", setting)
+        found += DensityPersistence((1, 4, 50)).transform([cloud])
+    for channel in found[0]:
+        assert_same(*(sample[channel] for sample in found), rtol=1e-12)
+    if name in ("clusters", "uniform"):
+        assert compiler.load("density").density_diagrams(cloud, [4]) is not None
 
 
 def test_known_answers(both_paths):

@@ -16,7 +16,7 @@ from pages import code_cells, imports
 from PIL import Image
 
 SCRIPT = Path(__file__).with_name("sliders.js").read_text(encoding="utf-8")
-SWEPT = r"(?m)^explore_(filtration|orbits|pipeline|heat|resolution)\("
+SWEPT = r"(?m)^explore_(filtration|orbits|pipeline|heat|resolution|comparison|slices)\("
 
 
 def _sweeps(kind: str, controls: dict[str, Any]) -> dict[str, list[Any]]:
@@ -34,7 +34,9 @@ def _sweeps(kind: str, controls: dict[str, Any]) -> dict[str, list[Any]]:
             }
         case "heat":
             return {"time": list(np.logspace(-1, 2, 13))}
-    return {"resolution": list(controls["resolution"].options)}
+        case "slices":
+            return {"angle": list(range(0, 180, 15))}
+    return {name: list(control.options) for name, control in controls.items()}
 
 
 def _explorer(page: Path, source: str) -> Any:

@@ -119,10 +119,11 @@ def long_spans(channel: Channel, most: int = BLOCK_SAMPLES) -> Iterator[range]:
 
 
 def feed(channel: Channel, span: range, loop: Callable[..., bool], coordinates: str) -> None:
-    """Call a compiled loop with the diagrams and weights of each piece of a span."""
+    """Call a compiled loop for each piece of a span, with its diagrams, room to work, and its weights."""
     for diagrams, weights in _pieces(channel, span):
         if set(map(attrgetter("dtype", "flags.c_contiguous"), diagrams)) != _AS_THEY_LIE:
             diagrams = [np.ascontiguousarray(diagram, np.float64) for diagram in diagrams]
         masses = _NO_WEIGHTS if weights is None else np.ascontiguousarray(weights, np.float64)
-        if not loop((*diagrams, *_PADDING[len(diagrams) :]), masses):
+        scratch = np.empty((2, min(BLOCK_POINTS, max(channel.sizes[span.start : span.stop]))))
+        if not loop((*diagrams, *_PADDING[len(diagrams) :]), scratch, masses):
             check_values(channel, coordinates)

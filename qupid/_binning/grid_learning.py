@@ -55,7 +55,12 @@ def _extremes(channel: Channel, coordinates: str, essential: str, fast: bool) ->
     if loops := load("vectors") if fast else None:
         options = coordinates == "raw", essential == "clip", extremes
         for span in long_spans(channel, BLOCK_SAMPLES):
-            feed(channel, span, lambda some, _: loops.widen_ranges(some, *options), coordinates)
+            feed(
+                channel,
+                span,
+                lambda some, room, _: loops.widen_ranges(some, room, *options),
+                coordinates,
+            )
         return extremes.tolist()
     found: list[Any] = [extremes]
     with np.errstate(invalid="ignore", over="ignore"):

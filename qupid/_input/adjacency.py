@@ -15,7 +15,7 @@ from scipy import sparse
 
 from .arrays import as_numbers, cells
 from .frames import aligned
-from .._shared.types import Floats
+from .._shared.types import Array, Floats
 
 # %% ../../nbs/internals/input/adjacency.ipynb #2313d489
 def _from_networkx(where: str, graph: Any, weight: str | None) -> Any:
@@ -46,11 +46,23 @@ def _is_plain(graph: Any) -> bool:
         return False
     if graph.nnz > 2 * MAX_EDGES or not (graph.has_canonical_format and (graph.data == 1).all()):
         return False
-    mirror = graph.tocsc()
-    symmetric = np.array_equal(mirror.indptr, graph.indptr) and np.array_equal(
-        mirror.indices, graph.indices
-    )
-    return symmetric and not graph.diagonal().any()
+    size, columns = graph.shape[0], graph.indices.astype(np.intp)
+    rows = np.arange(size).repeat(graph.indptr[1:] - graph.indptr[:-1])
+    symmetric = np.array_equal(rows * size + columns, np.sort(columns * size + rows))
+    return symmetric and not (rows == columns).any()
+
+# %% ../../nbs/internals/input/adjacency.ipynb #7337e98c
+def _is_unweighted(matrix: Array) -> bool:
+    ones = matrix == 1 if len(matrix) <= 2000 else None
+    if ones is None or np.count_nonzero(ones) != np.count_nonzero(matrix):
+        return False
+    return (ones == ones.T).all() and not ones.diagonal().any()
+
+
+def _from_ones(matrix: Array) -> sparse.csr_array:
+    rows, columns = matrix.nonzero()
+    starts = rows.searchsorted(np.arange(len(matrix) + 1))
+    return sparse.csr_array((np.ones(len(rows)), columns, starts), matrix.shape)
 
 # %% ../../nbs/internals/input/adjacency.ipynb #553f86eb
 def as_adjacency(where: str, graph: Any, weight: str | None = "weight") -> sparse.csr_array:
@@ -74,7 +86,9 @@ def as_adjacency(where: str, graph: Any, weight: str | None = "weight") -> spars
             f"{MAX_VERTICES:,}. Split it into neighbourhoods, or coarsen it."
         )
     if _is_plain(graph):
-        return sparse.csr_array(graph)
+        return graph if type(graph) is sparse.csr_array else sparse.csr_array(graph)
+    if isinstance(graph, np.ndarray) and _is_unweighted(graph):
+        return _from_ones(graph)
     matrix = sparse.coo_array(graph.astype(np.float32) if graph.dtype == np.float16 else graph)
     if matrix.nnz > 2 * MAX_EDGES + MAX_VERTICES:
         raise ValueError(f"{where}: the limit is {MAX_EDGES:,} edges. Drop the weakest ones.")

@@ -71,6 +71,8 @@ def _from_frame(where: str, frame: Frame, index: Any) -> Variables:
 
 # %% ../../nbs/internals/input/sequences.ipynb #640e4757
 def as_variables(where: str, sample: Any) -> Variables:
+    if type(sample) is np.ndarray and sample.ndim == 1 and sample.dtype.kind in "fiu":
+        return {None: as_finite(where, sample, _FORM)}
     index = sample.index if hasattr(sample, "iloc") else []
     if (frame := as_frame(where, sample)) is not None and len(frame) > 1:
         return _from_frame(where, frame, index)

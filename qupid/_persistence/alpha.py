@@ -39,12 +39,13 @@ def _by_gudhi(cloud: Floats, degrees: Sequence[int], exact: bool = False) -> dic
     return {k: tree.persistence_intervals_in_dimension(k).reshape(-1, 2) for k in {0, *degrees}}
 
 
-def choose_planar(clouds: Sequence[Floats]) -> bool:
+def choose_planar(clouds: Sequence[Floats], job: str = "diagrams") -> bool:
     """Are the compiled loops worth loading for these clouds?"""
     points = sum(len(cloud) for cloud in clouds if cloud.shape[1] == 2)
     if points == 0:
         last_path["diagrams"] = "plain"
-    return points > 0 and choose("diagrams", saving=4e-6 * points)
+    seconds_per_point = 2e-5 if job == "density" else 4e-6
+    return points > 0 and choose(job, saving=seconds_per_point * points)
 
 # %% ../../nbs/internals/persistence/alpha.ipynb #314b1365
 def _real_diagrams(
@@ -60,6 +61,8 @@ def _real_diagrams(
     found = {k: np.empty((0, 2)) for k in degrees} | found if found else _by_gudhi(near, degrees)
     noise = lattice_noise(cloud, found[0], size)
     repeats = repeat_noise(size, (high - low).max())
+    if found[0][:, 1].min() > repeats**2:  # no two points are that close
+        repeats = 0.0
     diagrams = [found[k].compress(real_points(found[k], noise, repeats), axis=0) for k in degrees]
     if noise and cloud.shape[1] > 2 and any((d[:, 0] > 0.9999 * d[:, 1]).any() for d in diagrams):
         found = _by_gudhi(near, degrees, exact=True)

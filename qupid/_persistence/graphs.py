@@ -24,8 +24,11 @@ def _normalized(adjacency: sparse.csr_array) -> sparse.csr_array:
     return N if degrees.all() else sparse.csr_array(N + sparse.diags_array(1.0 * (degrees == 0)))
 
 
-def _heat_by_spectrum(N: sparse.csr_array, times: Floats) -> Floats:
-    eigenvalues, eigenvectors = np.linalg.eigh(np.eye(N.shape[0]) - N.toarray())
+def _heat_by_spectrum(adjacency: sparse.csr_array, times: Floats) -> Floats:
+    A = adjacency.toarray()
+    degrees = A.sum(axis=1)
+    scale = np.where(degrees > 0, degrees, 1) ** -0.5
+    eigenvalues, eigenvectors = np.linalg.eigh(np.diag(degrees > 0) - scale[:, None] * A * scale)
     eigenvalues[eigenvalues < 1e-13] = 0
     return np.exp(-np.outer(times, eigenvalues)) @ (eigenvectors**2).T
 
@@ -50,19 +53,18 @@ def signatures(adjacency: sparse.csr_array, times: Floats) -> Floats:
     size = adjacency.shape[0]
     if size == 0:
         return np.empty((len(times), 0))
-    N = _normalized(adjacency)
     steps = int(np.sqrt(20 * times.max())) + 6  # enough for full precision
-    series_is_cheaper = 2 * steps * (N.nnz + 5 * size) < size**2
-    heat = _heat_by_series(N, times, steps) if series_is_cheaper else _heat_by_spectrum(N, times)
-    return _without_noise(heat)
+    if 2 * steps * (adjacency.nnz + 5 * size) < size**2:
+        return _without_noise(_heat_by_series(_normalized(adjacency), times, steps))
+    return _without_noise(_heat_by_spectrum(adjacency, times))
 
 
 def _without_noise(heat: Floats) -> Floats:
-    for row in heat:
-        order = row.argsort()
-        distinct = np.diff(row[order], prepend=-1) > 1e-12
-        row[order] = row[order][distinct][distinct.cumsum() - 1]
-    return np.round(heat * 2**32) / 2**32
+    rows, order = np.arange(len(heat))[:, None], heat.argsort()
+    ranked = heat[rows, order]
+    ranked[:, 1:][ranked[:, 1:] - ranked[:, :-1] <= 1e-12] = -np.inf  # to take the value before
+    heat[rows, order] = np.maximum.accumulate(ranked, axis=1)
+    return np.rint(heat * 2**32) / 2**32
 
 # %% ../../nbs/internals/persistence/graphs.ipynb #a445adea
 LABEL_TIME = 2.0
@@ -83,21 +85,22 @@ def extended_diagrams(edges: Any, heights: Floats) -> dict[str, Floats]:
     """The diagrams of a graph whose `edges` are two rows of vertices."""
     if len(heights) == 0:
         return {name: np.empty((0, 2)) for name in ("ord0", "rel1", "ext0", "ext1")}
-    levels, ranks = np.unique(heights, return_inverse=True)
+    levels = np.sort(heights)
+    ranks = levels.searchsorted(heights).astype(np.float64)
     tree = gudhi.SimplexTree()
-    tree.insert_batch(np.arange(len(heights))[None], 1.0 * ranks)
-    tree.insert_batch(edges, 1.0 * ranks[edges].max(axis=0))
+    tree.insert_batch(np.arange(len(heights))[None], ranks)
+    tree.insert_batch(edges, np.maximum(*ranks[edges]))
     tree.extend_filtration()
     tree.compute_persistence(min_persistence=-1)
     zero, one = (tree.persistence_intervals_in_dimension(k).reshape(-1, 2) for k in (0, 1))
-    zero = zero[np.isfinite(zero[:, 1])]  # the vertex that gudhi adds never dies
-    pairs = {
-        "ord0": zero[zero[:, 1] < 0],
-        "rel1": one[one[:, 0] > 0],
-        "ext0": zero[zero[:, 1] > 0],
-        "ext1": one[one[:, 0] < 0],
-    }
+    zero = zero[zero[:, 1] < np.inf]  # the vertex that gudhi adds never dies
+    pairs = np.concatenate([zero, one])
+    values = levels[np.rint((2 - np.abs(pairs)) * levels.searchsorted(levels[-1])).astype(np.intp)]
+    parts, loops = values[: len(zero)], values[len(zero) :]
+    dies_going_up, born_going_up = zero[:, 1] < 0, one[:, 0] < 0
     return {
-        name: levels[np.rint((2 - np.abs(found)) * (len(levels) - 1)).astype(np.intp)]
-        for name, found in pairs.items()
+        "ord0": parts.compress(dies_going_up, axis=0),
+        "rel1": loops.compress(~born_going_up, axis=0),
+        "ext0": parts.compress(~dies_going_up, axis=0),
+        "ext1": loops.compress(born_going_up, axis=0),
     }

@@ -115,6 +115,8 @@ def distance_noise(cloud: Floats) -> float:
 
 def group_close(points: Floats, tolerance: float) -> Indices:
     """A number from 0 for each point, which is shared by chains of points within `tolerance`."""
+    if np.diff(np.sort(points[:, 0])).min(initial=np.inf) > 2 * tolerance:  # the usual case
+        return points[:, 0].argsort().argsort()
     # One point stands for each small box, so that a thousand repeats do not make a million pairs.
     boxes = np.floor(points / tolerance)
     _, first, box = np.unique(boxes, axis=0, return_index=True, return_inverse=True)

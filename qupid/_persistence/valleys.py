@@ -10,6 +10,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from gudhi.sklearn import cubical_persistence
 from scipy.ndimage import gaussian_filter1d
 
 from .cubical import flood
@@ -20,6 +21,9 @@ from .._shared.types import Array, Floats
 def series_noise(series: Array) -> float:
     """How far rounding may have moved a value."""
     size = float(np.abs(series, dtype=np.float64).max(initial=0))
+    last = float(series[-1]) if len(series) else 0.0
+    if size < 1e38 and float(np.float32(last)) != last:  # the usual case: neither whole nor short
+        return DOUBLE * size
     if size <= 2**24 and (series == np.rint(series)).all():
         return 0.0
     if series.dtype == np.float16:
@@ -50,6 +54,7 @@ class Curve(NamedTuple):
     order: int  # of the difference
     scale: float
     noise: float
+    top: float  # the greatest height
 
 
 def curves(series: Array, differences: Sequence[int], scales: Sequence[float]) -> Iterator[Curve]:
@@ -62,8 +67,9 @@ def curves(series: Array, differences: Sequence[int], scales: Sequence[float]) -
                 arithmetic = 2.0 ** (order + 3) * DOUBLE * np.abs(values).max()
                 noise, suffix = noise / max(1, scale) ** order + arithmetic, f"{suffix}_s{scale:g}"
             heights = np.diff(smooth, order)
-            yield Curve(f"valleys_{suffix}", heights, order, scale, noise)
-            yield Curve(f"peaks_{suffix}", -heights, order, scale, noise)
+            for kind, side in (("valleys", heights), ("peaks", -heights)):
+                top = side[side.argmax()] if len(side) else 0.0
+                yield Curve(f"{kind}_{suffix}", side, order, scale, noise, top)
 
 # %% ../../nbs/internals/persistence/valleys.ipynb #083615ef
 def valley_times(curve: Curve) -> Floats:
@@ -80,7 +86,11 @@ def valley_times(curve: Curve) -> Floats:
     times = (places - 1 + curve.order / 2) / (len(curve.heights) + curve.order - 1)
     return np.column_stack([times, times + depths])[depths >= min(1, 2 / levels)]
 
-# %% ../../nbs/internals/persistence/valleys.ipynb #ac41b92c
+# %% ../../nbs/internals/persistence/valleys.ipynb #3604cd6f
+# gudhi's estimator takes five times as long to start as this sweep of its own takes to run.
+_flood_line = getattr(cubical_persistence, "_persistence_on_a_line", lambda x: flood(x, [0])[0])
+
+
 def series_diagrams(
     series: Array,
     doubts: list[str],
@@ -88,13 +98,14 @@ def series_diagrams(
     scales: Sequence[float],
     times: bool,
 ) -> dict[str, Floats]:
-    found, each = {}, list(curves(series, differences, scales))
-    for curve, [diagram] in zip(each, flood([curve.heights for curve in each], [0])):
+    found = {}
+    for curve in curves(series, differences, scales):
+        diagram = _flood_line(curve.heights) if len(curve.heights) else np.empty((0, 2))
         if curve.noise and curve.scale:
             diagram = diagram[diagram[:, 1] - diagram[:, 0] > curve.noise]
         elif curve.noise:
             diagram = real_valleys(diagram, curve.noise, series, doubts)
-        found[curve.name] = np.minimum(diagram, curve.heights.max(initial=-np.inf))
+        found[curve.name] = np.minimum(diagram, curve.top)
         if times:
             found[f"{curve.name}_when"] = valley_times(curve)
     return found

@@ -57,6 +57,8 @@ EXPERIMENTS = {
         "specialist_runs",
         "Log loss at 20, 40 and 100 samples, beside logistic regression.",
     ),
+    "false-alarms": ("simulations", "How often compare finds a difference where there is none."),
+    "power": ("simulations", "How often it finds a true one, beside two other tests."),
     "comparison": (
         "comparison_runs",
         "Qupid against five other vectorizers, on the same diagrams, splits and learners.",

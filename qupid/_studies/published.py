@@ -4,7 +4,8 @@
 
 # %% auto #0
 __all__ = ['BASES', 'ORBIT', 'ORBIT_RAW', 'ORBIT_PERSFORMER', 'ORBIT_SECONDS', 'GRAPH_HEADLINES', 'GRAPH_SWEEP',
-           'IMMUNE_HEADLINES', 'IMMUNE_ATOL', 'IMMUNE_BASES', 'IMMUNE_SWEEP', 'SERIES_METHODS', 'SERIES']
+           'IMMUNE_HEADLINES', 'IMMUNE_ATOL', 'IMMUNE_BASES', 'IMMUNE_SWEEP', 'SERIES_METHODS', 'SERIES',
+           'KERNEL_TEST_POWER']
 
 # %% ../../nbs/internals/studies/published.ipynb #c15a0657
 BASES = ("fft", "db1", "db2", "db3", "coif1", "coif2", "coif3", "id")
@@ -113,3 +114,6 @@ SERIES = {
     "OSULeaf": (95.9, 96.7, 69.4),
     "ACSF1": (91.0, 91.0, 85.0),
 }
+
+# %% ../../nbs/internals/studies/published.ipynb #82a1c0a7
+KERNEL_TEST_POWER = {0.05: 97, 0.1: 60, 0.15: 28, 0.2: 18}

@@ -32,6 +32,7 @@ def summary(runs: pd.DataFrame) -> str:
         "std": ("accuracy", "std"),
         "log loss": ("log_loss", "mean"),
         "RMSE": ("rmse", "mean"),
+        "found (%)": ("found", "mean"),
         "published": ("published", "mean"),
         "tune (s)": ("tune_seconds", "mean"),
         "vectorize (s)": ("vectorize_seconds", "mean"),

@@ -15,10 +15,10 @@ from ..differences import Comparison
 from ._style import COLOURS, Axes, ManyAxes, channel_title, panels, plain, series
 
 # %% auto #0
-__all__ = ['plot_comparison']
+__all__ = ['draw_channel', 'plot_comparison']
 
-# %% ../../nbs/internals/plots/comparison.ipynb #16dbd841
-def _draw_channel(result: Comparison, name: Any, unit: str, ax: Axes) -> None:
+# %% ../../nbs/internals/plots/comparison.ipynb #1f1f08dd
+def draw_channel(result: Comparison, name: Any, unit: str, ax: Axes) -> None:
     channel = next(channel for channel in result._batch.channels if channel.name == name)
     points = Points.of(channel)
     finite = np.isfinite(points.persistence)
@@ -83,7 +83,7 @@ def plot_comparison(
     names = list(dict.fromkeys(result.regions.channel))[:3]
     axes = panels(ax, 1, max(1, len(names)), (4.2, 3.6) if names else (4.2, 0.8))[0]
     for name, panel in zip(names, axes):
-        _draw_channel(result, name, f" ({plain(unit)})" if unit else "", panel)
+        draw_channel(result, name, f" ({plain(unit)})" if unit else "", panel)
     if not names:
         verdict = "No difference was found" if result.pvalue > 0.05 else "No single region differs"
         axes[0].text(0.5, 0.5, f"{verdict} (p = {result.pvalue:.2g}).", ha="center", va="center")

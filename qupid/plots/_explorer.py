@@ -39,6 +39,11 @@ class Explorer(ipywidgets.VBox):
         figure.get_layout_engine().set(w_pad=0.1)  # room for tick labels that grow
         self._redraw()
         figure.set_layout_engine("none")
+        for ax in figure.axes:  # tick labels keep their height, so they need not be measured again
+            if ax.get_visible() and ax.axison:
+                label = ax.xaxis.label
+                place = label.get_transform().transform(label.get_position())
+                ax.xaxis.set_label_coords(*ax.transAxes.inverted().transform(place))
         for name, control in controls.items():
             control.description = name
             control.observe(self._redraw, "value")

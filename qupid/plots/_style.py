@@ -18,6 +18,7 @@ from .._shared.types import Array
 try:
     import matplotlib.pyplot as plt
     from matplotlib.axes import Axes
+    from matplotlib.ticker import MaxNLocator
 except ImportError as error:
     raise ImportError("Figures need matplotlib. Install Qupid with its [plots] extra.") from error
 
@@ -69,19 +70,24 @@ def panels(ax: Any, rows: int, columns: int, size: tuple[float, float], **option
         raise ValueError(f"ax must hold {rows * columns} axes for this figure, got {np.size(ax)}.")
     return np.reshape(ax, (rows, columns))
 
-# %% ../../nbs/internals/plots/style.ipynb #190fe7e5
-def colour_bar(ax: Any, artist: Any, label: str) -> None:
-    if hasattr(ax, "_qupid_bar"):
-        ax._qupid_bar.update_normal(artist)
-    else:
-        ax._qupid_bar = ax.figure.colorbar(artist, cax=ax.inset_axes((1.04, 0, 0.05, 1)))
-    ax._qupid_bar.set_label(label)
-    norm = artist.norm
+# %% ../../nbs/internals/plots/style.ipynb #f655bca7
+def _bar_ticks(norm: Any) -> tuple[Array, list[str]]:
     if hasattr(norm, "linthresh"):
         powers = 10.0 ** np.arange(1 + int(np.log10(norm.vmax)))
         powers = powers[:: 1 + len(powers) // (3 if norm.vmin < 0 else 5)]
         ticks = np.r_[-powers[::-1] if norm.vmin < 0 else [], 0, powers]
-        ax._qupid_bar.set_ticks(ticks, labels=[f"{tick:g}" for tick in ticks])
-        ax._qupid_bar.minorticks_off()
     else:
-        ax._qupid_bar.ax.locator_params(nbins=3)
+        ticks = np.asarray(MaxNLocator(3).tick_values(norm.vmin, norm.vmax))
+        ticks = ticks[(norm.vmin <= ticks) & (ticks <= norm.vmax)]
+        ticks = ticks if len(ticks) else np.array([norm.vmin])
+    return np.asarray(norm(ticks)), [f"{tick:g}" for tick in ticks]
+
+
+def colour_bar(ax: Any, artist: Any, label: str) -> None:
+    if not hasattr(ax, "_qupid_bar"):
+        scale = plt.cm.ScalarMappable(plt.Normalize(0, 1), artist.cmap)
+        ax._qupid_bar = ax.figure.colorbar(scale, cax=ax.inset_axes((1.04, 0, 0.05, 1)))
+    elif ax._qupid_bar.cmap.name != artist.cmap.name:
+        ax._qupid_bar.mappable.set_cmap(artist.cmap)
+    ax._qupid_bar.set_label(label)
+    ax._qupid_bar.ax.set_yticks(*_bar_ticks(artist.norm))

@@ -1,0 +1,125 @@
+"""Each maker of diagrams, beside the last release and its fastest peer, and as the job grows."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import cripser
+import gudhi
+import numpy as np
+from gudhi.sklearn.cubical_persistence import CubicalPersistence
+from gudhi.sklearn.rips_persistence import RipsPersistence
+from scipy.ndimage import gaussian_filter
+from scipy.spatial import Delaunay, KDTree
+from threadpoolctl import threadpool_limits
+
+import qupid
+from benchmarks.report import Report, medians, on_path, peak_megabytes, release
+from qupid.datasets import fetch_graphs, make_orbits
+
+
+def alpha(clouds: Any) -> None:
+    for cloud in clouds:
+        gudhi.DelaunayCechComplex(
+            points=cloud, precision="fast"
+        ).create_simplex_tree().persistence()
+
+
+def flooded(simplices: Any, heights: Any) -> Any:
+    tree = gudhi.SimplexTree()
+    tree.insert_batch(np.arange(len(heights))[None], heights)
+    for cells in simplices:
+        tree.insert_batch(cells, heights[cells].max(axis=0))
+    return tree
+
+
+def density(clouds: Any) -> None:
+    for cloud in clouds:
+        triangles, squares = Delaunay(cloud).simplices.T, KDTree(cloud).query(cloud, 51)[0] ** 2
+        cells = [triangles[[0, 1]], triangles[[1, 2]], triangles[[0, 2]], triangles]
+        for k in (10, 50):
+            flooded(cells, np.sqrt(squares[:, 1 : k + 1].mean(axis=1))).compute_persistence()
+
+
+def series(rows: Any) -> None:
+    slopes = np.diff(rows)
+    CubicalPersistence(0).fit_transform([*rows, *-rows, *slopes, *-slopes])
+
+
+def pixels(images: Any) -> None:
+    for image in images:
+        for heights in (image, -image):
+            cripser.computePH_T(heights, maxdim=image.ndim - 1)
+
+
+def pictures(images: Any) -> None:
+    CubicalPersistence([0, 1]).fit_transform([*images, *-images])
+
+
+def graphs(matrices: Any) -> None:
+    for A in (matrix.toarray() for matrix in matrices):
+        scale = A.sum(axis=1) ** -0.5
+        values, vectors = np.linalg.eigh(np.eye(len(A)) - scale[:, None] * A * scale)
+        for time in (0.1, 10):
+            tree = flooded([np.array(np.triu(A).nonzero())], vectors**2 @ np.exp(-time * values))
+            tree.extend_filtration()
+            tree.extended_persistence(min_persistence=-1)
+
+
+def jobs() -> Iterator[tuple[str, str, dict[str, Any], Any, dict[str, Any]]]:
+    """A title, our maker and its settings, the data, and the peers by name."""
+    rng = np.random.default_rng(0)
+    orbits = make_orbits(100, random_state=0)[0]
+    yield "500 planar clouds, alpha", "AlphaPersistence", {}, orbits, {"gudhi": alpha}
+    some = orbits[::5]
+    yield "100 planar clouds, density", "DensityPersistence", {}, some, {"SciPy, gudhi": density}
+    rips = {"gudhi": RipsPersistence([0, 1]).fit_transform}
+    yield "40 clouds, Rips", "RipsPersistence", {}, rng.random((40, 150, 10)), rips
+    walks = rng.normal(size=(4000, 500)).cumsum(axis=1)
+    yield "4000 series", "SeriesPersistence", {}, walks, {"gudhi": series}
+    images = gaussian_filter(rng.random((100, 128, 128)), (0, 1, 1))
+    yield "100 images", "PixelPersistence", {}, images, {"gudhi": pictures, "cripser": pixels}
+    volumes, degrees = gaussian_filter(rng.random((2, 64, 64, 64)), (0, 1, 1, 1)), (0, 1, 2)
+    yield "2 volumes", "PixelPersistence", {"dimensions": degrees}, volumes, {"cripser": pixels}
+    molecules = fetch_graphs("DHFR")[0]
+    yield "756 molecules", "HeatKernelPersistence", {}, molecules, {"NumPy, gudhi": graphs}
+
+
+def assert_equal(ours: Any, theirs: Any) -> None:
+    for pair in zip(ours, theirs):
+        for one, other in zip(*(s.values() if isinstance(s, dict) else s for s in pair)):
+            np.testing.assert_allclose(np.sort(one, axis=0), np.sort(other, axis=0), 1e-9, 1e-9)
+
+
+def main() -> None:
+    report = Report("makers")
+    with release() as old, threadpool_limits(1):
+        for title, name, settings, X, peers in jobs():
+            ours, maker = getattr(qupid, name)(**settings), getattr(qupid, name)
+            contenders = {
+                "Qupid": on_path("1", partial(ours.transform, X)),
+                "two workers": on_path("1", partial(maker(**settings, n_jobs=2).transform, X)),
+                "no extras": on_path("0", partial(ours.transform, X)),
+            }
+            found = contenders["two workers"]()
+            if hasattr(old, name):
+                earlier = partial(getattr(old, name)(**settings).transform, X)
+                contenders["version 0.2"] = on_path("1", earlier)
+                assert_equal(found, contenders["version 0.2"]())
+            contenders |= {peer: partial(function, X) for peer, function in peers.items()}
+            report.compare("main", title, medians(contenders, 3))
+
+            sizes = {"usual": contenders["Qupid"]}
+            sizes["tenfold"] = on_path("1", partial(ours.transform, [*X] * 10))
+            for measure, values in {
+                "time": medians(sizes, 1),
+                "memory": {size: peak_megabytes(job) for size, job in sizes.items()},
+            }.items():
+                report.add(
+                    title, values["tenfold"] / values["usual"], measure, "ten times the samples"
+                )
+    report.finish()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,60 @@
+"""The quick routes for volumes, series and small graphs give what the general ones do."""
+
+import gudhi
+import networkx as nx
+import numpy as np
+import pytest
+from numpy.testing import assert_array_equal
+from scipy import sparse
+
+from qupid import HeatKernelPersistence, PixelPersistence, SeriesPersistence
+from qupid._persistence import cubical
+
+SHAPES = [(6, 7, 8), (2, 9, 9), (9, 2, 5), (1, 6, 6), (2, 1100, 5)]
+VALUES = {
+    "noise": lambda rng, shape: rng.normal(size=shape),
+    "ties": lambda rng, shape: rng.integers(0, 3, shape).astype(np.uint8),
+    "near ties": lambda rng, shape: 1 + rng.integers(0, 4, shape) * 2.0**-52,
+    "huge": lambda rng, shape: np.asfortranarray(rng.normal(size=shape) * 1e150),
+    "tiny": lambda rng, shape: rng.normal(size=shape) * 1e-150,
+    "flat": lambda rng, shape: np.zeros(shape, bool),
+}
+
+
+@pytest.mark.filterwarnings("ignore:.*is read as a volume")
+@pytest.mark.parametrize("degrees", [(0, 1, 2), (0,), (1,)])
+@pytest.mark.parametrize("name", VALUES)
+def test_cripser_agrees_with_gudhi(name, degrees, monkeypatch):
+    pytest.importorskip("cripser")
+    rng, found = np.random.default_rng(0), []
+    volumes = [VALUES[name](rng, shape) for shape in SHAPES]
+    for setting in "01":
+        monkeypatch.setenv("QUPID_FAST", setting)
+        assert cubical.suits_cripser(SHAPES[0]) == (setting == "1")
+        found += [PixelPersistence(dimensions=degrees).transform(volumes)]
+    np.testing.assert_equal(*found)
+
+
+@pytest.mark.parametrize("name", VALUES)
+@pytest.mark.parametrize("length", [1, 2, 3, 200])
+def test_valleys_are_those_of_the_cubical_complex(name, length):
+    series = VALUES[name](np.random.default_rng(length), length)
+    cubes = gudhi.CubicalComplex(top_dimensional_cells=series.astype(float))
+    expected = [[birth, min(death, series.max())] for _, (birth, death) in cubes.persistence()]
+    [sample] = SeriesPersistence(0).transform([series])
+    assert sorted(sample["valleys_d0"].tolist()) == sorted(expected)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_every_form_of_a_small_graph(seed):
+    graph = nx.gnp_random_graph(3 + 2 * seed, 0.25, seed=seed)
+    A = nx.to_numpy_array(graph)
+    forms = [graph, A, A > 0, sparse.csr_matrix(A), sparse.coo_array(A), 2 * A + np.eye(len(A))]
+    first, *others = HeatKernelPersistence().transform(forms)
+    for other in others:
+        for channel, diagram in first.items():
+            assert_array_equal(other[channel], diagram)
+    A[0, 1], A[1, 0] = 1, 0
+    for directed in (A, sparse.csr_array(A)):
+        with pytest.raises(ValueError, match="not symmetric"):
+            HeatKernelPersistence().transform([directed])
