@@ -58,7 +58,7 @@ def all_pairs(report: Report) -> None:
     """gudhi's distances are timed on some of the pairs, and scaled up."""
     diagrams = loops(datasets.make_orbits(400, 300, random_state=0)[0])
     pairs = list(zip(diagrams[::20], diagrams[::-20]))
-    jobs = {
+    jobs: dict[str, Any] = {
         "SlicedQupid": lambda: pdist(SlicedQupid().fit_transform(diagrams), "cityblock"),
         "gudhi, sliced": partial(SlicedWassersteinDistance(8).fit_transform, diagrams[::25]),
         "gudhi, exact": lambda: [wasserstein_distance(*pair) for pair in pairs],

@@ -115,11 +115,12 @@ def _region_rows(
     design: _permutations.Design, groups: list[Any], boxes: Any, largest: np.ndarray, overall: float
 ) -> list[dict[str, Any]]:
     name, points, cells, statistics = boxes
-    pvalues, rows = _permutations.pvalues(statistics, largest).clip(overall), []
+    pvalues = _permutations.pvalues(statistics, largest).clip(overall)
+    rows: list[dict[str, Any]] = []
     if pvalues.min() > _LEVEL:
         return rows
     counts = design.means @ np.hstack(
-        [_regions.box_counts(points, *grid, design.means.shape[1]) for grid in cells]
+        [_regions.box_counts(points, x, y, design.means.shape[1]) for x, y in cells]
     )
     for box, ranges in _regions.separate_regions(points, cells, statistics, pvalues <= _LEVEL):
         means = np.bincount(design.labels, counts[:, box]) / np.bincount(design.labels)
@@ -209,7 +210,8 @@ def compare(
     result._batch, result._groups, result._labels = batch, names.tolist(), codes
     result._method = _method(design, len(labels), groups is not None)
 
-    total, largest_box, by_channel, boxes = 0, np.zeros(len(labels)), [], []
+    total, largest_box = np.zeros((len(batch),) * 2), np.zeros(len(labels))
+    by_channel, boxes = [], []
     with progress("compare", len(batch.channels), "channel") as bar:
         for channel in batch.channels:
             squares, points = _squared_distances(design, channel), _regions.Points.of(channel)
@@ -223,7 +225,7 @@ def compare(
             boxes.append((channel.name, points, cells, observed))
             total, largest_box = total + squares, np.maximum(largest_box, largest)
             bar.update()
-    joint = _permutations.standardized(_permutations.energies(design, np.asarray(total), labels))
+    joint = _permutations.standardized(_permutations.energies(design, total, labels))
     largest = np.max([joint, *by_channel], axis=0)
 
     result.pvalue = float(_permutations.pvalues(largest[:1], largest)[0])

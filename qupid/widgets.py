@@ -103,13 +103,15 @@ def explore_orbits(
     return Explorer(figure, draw, example=example, points=IntSlider(most, min=1, max=most))
 
 
-def explore_pipeline(diagram: Diagram | None = None) -> Explorer:
+def explore_pipeline(diagram: Diagram | None = None, *, unit: str | None = None) -> Explorer:
     """Follow a diagram through grid, counts and transform.
 
     Parameters
     ----------
     diagram : array-like of shape (points, 2) or None, default=None
-        The (birth, death) pairs. None uses the loops of an orbit.
+        The (birth, death) pairs. None uses the loops of an orbit, in squared radii.
+    unit : str or None, default=None
+        The unit of births and deaths, for the axes.
 
     Returns
     -------
@@ -117,8 +119,8 @@ def explore_pipeline(diagram: Diagram | None = None) -> Explorer:
         This is a widget to show in Jupyter. Its `controls` set the resolution, alpha,
         binning and basis, and its `figure` can be saved.
     """
-    unit = "squared radius" if diagram is None else None
     if diagram is None:
+        unit = "squared radius"
         [[diagram]] = AlphaPersistence([1]).transform(make_orbits(1, rhos=[4.3], random_state=0)[0])
     figure = new_figure(9, 5)
     axes = _measures.pipeline_panels(figure)

@@ -14,7 +14,7 @@ import qupid
 NOTEBOOKS = Path(__file__).resolve().parents[1] / "nbs"
 PAGES = sorted(
     path.relative_to(NOTEBOOKS)
-    for pattern in ("*.ipynb", "guides/*.ipynb", "case_studies/*.ipynb")
+    for pattern in ("*.ipynb", "data/*.ipynb", "guides/*.ipynb", "case_studies/*.ipynb")
     for path in NOTEBOOKS.glob(pattern)
 )
 LINK_PLACE = '<span class="download"></span>'

@@ -6,6 +6,7 @@ import json
 import pkgutil
 import re
 import textwrap
+from base64 import b64decode
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
@@ -17,6 +18,7 @@ import griffe
 import qupid
 
 NOTEBOOKS = Path(__file__).resolve().parents[1] / "nbs"
+FIGURES = ("plots", "widgets")
 TYPES = {
     "Diagram": "an array of (birth, death) rows, a `Weighted`, or a frame with such columns",
     "Sample": "one diagram, or a list or dict with a diagram for each channel",
@@ -55,22 +57,21 @@ def sections(thing: Any) -> list[Any]:
 
 
 @cache
-def _cells() -> list[tuple[str, str, str]]:
-    """Each code cell of the pages for users, in reading order: a link, its title, the code."""
+def _cells() -> list[tuple[str, str, str, list[str]]]:
+    """Each code cell of the pages, in reading order: a link, its title, its code and pictures."""
     cells = []
-    for pattern in (
-        "0*.ipynb",
-        "guides/*.ipynb",
-        "case_studies/*.ipynb",
-        "internals/plots/*.ipynb",
-    ):
-        for path in sorted(NOTEBOOKS.glob(pattern)):
+    for folder in (".", "data", "guides", "case_studies", "internals/plots"):
+        for path in sorted((NOTEBOOKS / folder).glob("*.ipynb")):
             link = page = path.relative_to(NOTEBOOKS).as_posix()
             title = chapter = ""
             for cell in json.loads(path.read_text(encoding="utf-8"))["cells"]:
                 source = "".join(cell["source"])
                 if cell["cell_type"] == "code":
-                    cells.append((link, title, source))
+                    outputs = [output.get("data", {}) for output in cell["outputs"]]
+                    pictures = ["".join(d["image/png"]) for d in outputs if "image/png" in d]
+                    hidden = source.startswith("#| export\n")  # the whole page is its lesson
+                    place = (page, chapter) if hidden and folder == "data" else (link, title)
+                    cells.append((*place, source, pictures))
                     continue
                 for marks, heading in re.findall(r"(?m)^(##?) (.+)", source):
                     title = chapter = chapter or heading
@@ -80,14 +81,17 @@ def _cells() -> list[tuple[str, str, str]]:
     return cells
 
 
+def _drawings(name: str) -> list[tuple[str, str, str, list[str]]]:
+    """The cells that draw a figure, those with no other figure first, and then the shortest."""
+    found = [cell for cell in _cells() if cell[3] and re.search(rf"\b{name}\(", cell[2])]
+    return sorted(found, key=lambda c: (len(set(re.findall(r"\bplot_\w+\(", c[2]))), len(c[2])))
+
+
 def lesson(name: str, module: str) -> str:
-    """A link to the section that defines a name or, for a figure, that first draws it."""
-    defined = rf"(?m)^(def|class) {name}\b"
-    patterns = [defined, rf"(?<!def )\b{name}\("]
-    for pattern in patterns[::-1] if module in ("plots", "widgets") else patterns:
-        for link, title, source in _cells():
-            if re.search(pattern, source):
-                return f"The book shows it in [{title}](../{link})."
+    """A link to the section that defines a name or, for a figure, to one that draws it."""
+    defining = [cell for cell in _cells() if re.search(rf"(?m)^(def|class) {name}\b", cell[2])]
+    for link, title, *_ in _drawings(name) if module in FIGURES else defining:
+        return f"The book shows it in [{title}](../{link})."
     raise LookupError(f"No page teaches {name}.")
 
 
@@ -134,7 +138,10 @@ def _entry(name: str, thing: Any, module: str) -> Iterator[str]:
     if callable(thing):
         yield f"```python\n{_signature(name.rpartition('.')[2], thing)}\n```"
     summary, *rest = _docstring(thing)
-    yield from (summary if "." in name else f"{summary} {lesson(name, module)}", *rest)
+    yield summary if "." in name else f"{summary} {lesson(name, module)}"
+    if module in FIGURES:
+        yield f'![]({name}.png){{fig-alt="What {name} draws"}}'
+    yield from rest
     for member, value in members(thing).items():
         yield from _entry(f"{name}.{member}", value, module)
 
@@ -154,6 +161,8 @@ def write(folder: Path) -> None:
         links = []
         for name in sorted(module.__all__, key=str.isupper):
             parts += _entry(name, getattr(module, name), page)
+            if page in FIGURES:
+                (folder / f"{name}.png").write_bytes(b64decode(_drawings(name)[0][3][0]))
             mark = "**" * (name in qupid.__all__)
             links.append(f"[{mark}`{name}`{mark}]({page}.md#{name})")
         (folder / f"{page}.md").write_text("\n\n".join(parts) + "\n", encoding="utf-8")

@@ -6,7 +6,7 @@
 __all__ = ['MAX_VERTICES', 'MAX_EDGES', 'MAX_LABELS', 'as_adjacency', 'graph_doubts', 'Attributed', 'as_attributed']
 
 # %% ../../nbs/internals/input/adjacency.ipynb #360987fb
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Sized
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -147,7 +147,7 @@ def _values(where: str, graph: Any, name: str, size: int) -> list[Any]:
             values.get(vertex)
             for vertex in (matrix.index if hasattr(matrix, "iloc") else range(size))
         ]
-    if not np.iterable(values) or len(values) != size:
+    if not isinstance(values, Sized) or getattr(values, "ndim", 1) == 0 or len(values) != size:
         raise ValueError(f"{where}: {name!r} must hold one value for each of {size} vertices.")
     return cells(values)
 
@@ -161,7 +161,7 @@ def _as_label(where: str, name: str, value: Any) -> str | None:
             raise ValueError(
                 f"{where}: {name!r} holds the number {value}. For numbers, use heights={name!r}."
             )
-        return str(int(value))
+        return str(int(value if isinstance(value, int | np.integer) else float(value)))
     if np.ndim(value):
         raise ValueError(
             f"{where}: {name!r} holds a vector at each vertex. If they are one-hot, pass their argmax. "

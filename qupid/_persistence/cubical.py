@@ -8,6 +8,7 @@ __all__ = ['TILT', 'suits_cripser', 'close_at', 'flood', 'sublevel_diagrams', 'u
 # %% ../../nbs/internals/persistence/cubical.ipynb #7698b223
 from collections.abc import Iterator, Sequence
 from importlib.util import find_spec
+from typing import Any
 
 import numpy as np
 from gudhi.sklearn import cubical_persistence
@@ -58,6 +59,7 @@ TILT = 3.0
 
 
 def unit_vectors(count: int, axes: int) -> Floats:
+    angles: Any
     if axes == 2:
         angles = 2 * np.pi * np.arange(count) / max(count, 1)
         return np.column_stack([np.sin(angles), np.cos(angles)]).round(15)

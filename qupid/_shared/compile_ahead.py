@@ -30,7 +30,7 @@ def folder() -> Path | None:
     from platformdirs import user_cache_dir
 
     places = os.environ.get("NUMBA_CACHE_DIR"), _package() / "__pycache__", user_cache_dir("numba")
-    for place in map(Path, filter(None, places)):
+    for place in (Path(str(place)) for place in places if place):
         with suppress(OSError):
             place.mkdir(parents=True, exist_ok=True)
             TemporaryFile(dir=place).close()

@@ -57,6 +57,11 @@ def test_the_reference_has_every_top_level_name():
     assert not [name for name in qupid.__all__ if f'#{name}"' not in index]
 
 
+def test_the_reference_has_a_picture_of_every_plot():
+    page = (SITE / "reference/plots.html").read_text()
+    assert not [name for name in qupid.plots.__all__ if f'src="{name}.png"' not in page]
+
+
 @pytest.mark.parametrize("name", PAGES)
 def test_page(name, site, page, screenshots):
     faults = []
@@ -91,7 +96,8 @@ def test_mathematics_and_search(site, page):
 
 
 @pytest.mark.parametrize(
-    "name", ["index", "01_diagrams", "03_transforms", "05_graphs", "06_experiments"]
+    "name",
+    "index 01_diagrams 03_transforms 05_graphs 06_experiments 09_groups 10_distances".split(),
 )
 def test_sliders_work_from_plain_files(name, page, screenshots):
     page.context.unroute_all()
