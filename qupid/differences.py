@@ -73,8 +73,8 @@ class Comparison:
         for i, row in enumerate(self.regions.head(3).to_dict("records"), 1):
             lines.append(
                 "{i}. Channel {channel}, birth {birth_min:.3g} to {birth_max:.3g}, persistence "
-                "{persistence_min:.3g} to {persistence_max:.3g}:\n   {more_in} has {difference:.3g} more "
-                "points per sample (p = {pvalue:.2g}).".format_map({"i": i} | row)
+                "{persistence_min:.3g} to {persistence_max:.3g}:\n   more points in {more_in}, by "
+                "{difference:.3g} per sample (p = {pvalue:.2g}).".format_map({"i": i} | row)
             )
         if len(self.regions) > 3:
             lines.append(f"There are {len(self.regions)} regions in all.")
@@ -122,12 +122,13 @@ def _region_rows(
     counts = design.means @ np.hstack(
         [_regions.box_counts(points, x, y, design.means.shape[1]) for x, y in cells]
     )
-    for box, ranges in _regions.separate_regions(points, cells, statistics, pvalues <= _LEVEL):
-        means = np.bincount(design.labels, counts[:, box]) / np.bincount(design.labels)
-        # Within patients, the fair comparison is net of each patient's own level.
-        net = np.bincount(design.labels, design.centred(counts[:, box])) / np.bincount(
-            design.labels
-        )
+    members = np.equal.outer(range(len(groups)), design.labels)
+    averaging = members / members.sum(axis=1, keepdims=True)
+    # Within patients, the fair comparison is net of each patient's own level.
+    all_means, all_nets = averaging @ counts, averaging @ design.centred(counts)
+    significant, gaps = pvalues <= _LEVEL, np.ptp(all_nets, axis=0)
+    for box, ranges in _regions.separate_regions(points, cells, statistics, significant, gaps):
+        means, net = all_means[:, box], all_nets[:, box]
         found = (
             name,
             *ranges,

@@ -85,12 +85,12 @@ def box_statistics(design: Design, counts: Floats, labels: Array) -> tuple[Float
 
 # %% ../../nbs/internals/learning/regions.ipynb #a60c7a12
 def separate_regions(
-    points: Points, cells: list[Any], statistics: Floats, significant: Array
+    points: Points, cells: list[Any], statistics: Floats, significant: Array, gaps: Floats
 ) -> Iterator[tuple[int, Floats]]:
     """The number of each region's box, over both grids, and its ranges of birth and persistence."""
     areas = np.tile((BOXES[:, 1] - BOXES[:, 0]) * (BOXES[:, 3] - BOXES[:, 2]), len(cells))
     taken = np.zeros(len(points.birth), bool)
-    order = np.lexsort([areas, -statistics.round(9)])
+    order = np.lexsort([areas, -gaps.round(9), -statistics.round(9)])
     for box in order[significant[order]].tolist():
         (across, up), (left, right, bottom, top) = cells[box // len(BOXES)], BOXES[box % len(BOXES)]
         inside = (left <= across) & (across < right) & (bottom <= up) & (up < top)

@@ -49,7 +49,7 @@ def name_unit(axes: Any, unit: str | None) -> Any:
         name_unit(ax.child_axes, unit)
         for axis in (ax.xaxis, ax.yaxis):
             label = re.sub(
-                r"^(birth|death|persistence)(?! \()",
+                r"^(birth|death|persistence)(?! \(| position| frequency)",
                 lambda m: f"{m[1]} ({plain(unit)})",
                 axis.get_label_text(),
             )
