@@ -123,9 +123,9 @@ def _region_rows(
         [_regions.box_counts(points, x, y, design.means.shape[1]) for x, y in cells]
     )
     members = np.equal.outer(range(len(groups)), design.labels)
-    averaging = members / members.sum(axis=1, keepdims=True)
+    sizes = members.sum(axis=1, keepdims=True)
     # Within patients, the fair comparison is net of each patient's own level.
-    all_means, all_nets = averaging @ counts, averaging @ design.centred(counts)
+    all_means, all_nets = members @ counts / sizes, members @ design.centred(counts) / sizes
     significant, gaps = pvalues <= _LEVEL, np.ptp(all_nets, axis=0)
     for box, ranges in _regions.separate_regions(points, cells, statistics, significant, gaps):
         means, net = all_means[:, box], all_nets[:, box]

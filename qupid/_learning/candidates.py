@@ -51,8 +51,11 @@ def our_candidates(seed: int, channels: int, samples: int, classes: int) -> dict
     sketch = Sketch(min(16_384, 1_800_000 // samples) if samples <= LARGE else 4096, seed)
     laplace, gauss = (KernelLearner(shape, seed, LARGE + 100) for shape in ("laplace", "gauss"))
     trees = int(np.clip(3000 // max(classes, 1), 25, 100 if samples <= 500 else 60))
-    rounds = int(np.clip(min(400, samples) // (classes if classes > 2 else 1), 1, 80))
-    few_columns = SomeColumns(int(np.clip(2 * samples // max(classes, 2), 32, 250)), seed)
+    budget, most_rounds, most_columns = (
+        (600, 120, 500) if samples > LARGE and channels > 2 else (400, 80, 250)
+    )
+    rounds = int(np.clip(min(budget, samples) // (classes if classes > 2 else 1), 1, most_rounds))
+    few_columns = SomeColumns(int(np.clip(2 * samples // max(classes, 2), 32, most_columns)), seed)
     table = {
         "all views, kernel": (everything, sketch, gauss),
         "all views, trees": (everything, SomeColumns(4000, seed), Forest(trees, seed)),
