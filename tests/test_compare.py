@@ -44,7 +44,7 @@ def test_a_planted_hole_is_found_in_its_place(result):
     ) == pytest.approx((1, 0, 1))
     assert 0.5 < region["birth_min"] < region["birth_max"] < 0.53
     assert 2 < region["persistence_min"] < region["persistence_max"] < 2.3
-    assert "The groups differ" in str(result) and "treated has 1 more" in str(result)
+    assert "The groups differ" in str(result) and "in treated, by 1 per" in str(result)
     [ax] = plot_comparison(result, unit="nm")
     assert len(ax.patches) == 1 and ax.get_xlabel() == "birth (nm)"
     plt.close("all")
