@@ -64,7 +64,7 @@ def fitting(samples: int) -> Any:
 def main() -> None:
     report = Report("search")
     fitting(100)()  # imports what the first fit would
-    for samples in (5000, 50_000):
+    for samples in (2000, 20_000):
         elapsed, gigabytes = time_and_memory(fitting(samples))
         report.add(f"{samples:,} samples", elapsed, "seconds", "samples")
         report.add(f"{samples:,} samples", gigabytes, "peak memory, GB", "samples")

@@ -1468,6 +1468,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                           'qupid/_studies/specialist_runs.py'),
                                                 'qupid._studies.specialist_runs._small_sets': ( 'internals/studies/specialist_runs.html#_small_sets',
                                                                                                 'qupid/_studies/specialist_runs.py'),
+                                                'qupid._studies.specialist_runs._svm_options': ( 'internals/studies/specialist_runs.html#_svm_options',
+                                                                                                 'qupid/_studies/specialist_runs.py'),
                                                 'qupid._studies.specialist_runs.graph_labels': ( 'internals/studies/specialist_runs.html#graph_labels',
                                                                                                  'qupid/_studies/specialist_runs.py'),
                                                 'qupid._studies.specialist_runs.image_scales': ( 'internals/studies/specialist_runs.html#image_scales',

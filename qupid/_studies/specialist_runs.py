@@ -15,7 +15,7 @@ import pandas as pd
 from sklearn.datasets import load_digits
 from sklearn.linear_model import LogisticRegression
 from sklearn.metrics import log_loss
-from sklearn.model_selection import train_test_split
+from sklearn.model_selection import GridSearchCV, train_test_split
 from sklearn.pipeline import make_pipeline
 from sklearn.svm import SVC
 
@@ -56,7 +56,12 @@ def series_scales(bench: Bench) -> Iterator[pd.DataFrame]:
         for method, maker in makers.items():
             yield bench.own_split(_ours(method), bench.diagrams(data, maker), training)
 
-# %% ../../nbs/internals/studies/specialist_runs.ipynb #3356915d
+# %% ../../nbs/internals/studies/specialist_runs.ipynb #4b4f3051
+def _svm_options(pixels: Any) -> dict[str, Any]:
+    usual = 1 / (pixels.shape[1] * np.ptp(pixels) ** 2 / 8)
+    return {"C": [1, 10, 100], "gamma": ["scale", *(usual * 2.0 ** np.arange(-2, 4)).tolist()]}
+
+
 def image_scales(bench: Bench) -> Iterator[pd.DataFrame]:
     makers = {
         "one scale": PixelPersistence(),
@@ -73,7 +78,7 @@ def image_scales(bench: Bench) -> Iterator[pd.DataFrame]:
         parts = [
             (
                 [
-                    Trial("raw pixels, SVM", SVC()),
+                    Trial("raw pixels, SVM", SVC(), GridSearchCV(SVC(), _svm_options(pixels.X))),
                     Trial("raw pixels, our kernel", BestKernel(False)),
                 ],
                 pixels,
