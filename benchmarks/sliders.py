@@ -6,10 +6,15 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from benchmarks.report import Report, seconds
+from benchmarks.report import Report, medians, release, seconds
 from qupid import AlphaPersistence, Qupid, widgets
 from qupid.datasets import make_orbits
 from qupid.experiments import load_results
+
+
+def move(explorer: Any) -> None:
+    control = explorer.controls["resolution"]
+    control.value = 24 if control.value == 40 else 40
 
 
 def main() -> None:
@@ -39,6 +44,10 @@ def main() -> None:
             seconds(partial(setattr, explorer.controls[control], "value", v)) for v in values * 4
         ]
         report.add(f"explore_{name}, median seconds", float(np.median(times)))
+    with release() as old:
+        both = {"Qupid": widgets, "version 0.2": old.widgets}
+        jobs = {name: partial(move, kind.explore_pipeline()) for name, kind in both.items()}
+        report.compare("release", "explore_pipeline", medians(jobs, 15))
     report.finish()
 
 
