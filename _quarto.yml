@@ -130,6 +130,7 @@ website:
                   - internals/persistence/valleys.ipynb
                   - internals/persistence/silhouettes.ipynb
                   - internals/persistence/graphs.ipynb
+                  - internals/persistence/graph_loops.ipynb
                   - internals/persistence/filtrations.ipynb
               - section: Binning
                 contents:

@@ -17,6 +17,7 @@ from ._input.adjacency import Attributed, as_adjacency, as_attributed, graph_dou
 from ._persistence.filtrations import Vertices
 from ._persistence.graphs import extended_diagrams, label_heat, signatures
 from ._persistence.makers import DiagramMaker, compute_each, warn_once
+from ._shared.compiler import choose
 from ._shared.parameters import check_jobs, check_real
 from ._shared.types import Floats, Graph, OpenEnded
 
@@ -54,14 +55,16 @@ def _all_heights(graph: Attributed, times: Floats) -> dict[str, Floats]:
     return found | {f"{name}_" if name in found else name: h for name, h in graph.heights.items()}
 
 
-def _graph_diagrams(graph: Attributed, doubts: list[str], times: Floats, cut: float | None) -> Any:
+def _graph_diagrams(
+    graph: Attributed, doubts: list[str], times: Floats, cut: float | None, fast: bool
+) -> Any:
     adjacency, kind = graph.adjacency, OpenEnded if graph.labels else dict
-    rows = np.arange(adjacency.shape[0]).repeat(np.diff(adjacency.indptr))
-    edges = np.array([rows, adjacency.indices])[:, rows < adjacency.indices]
+    rows = np.arange(adjacency.shape[0]).repeat(adjacency.indptr[1:] - adjacency.indptr[:-1])
+    edges = np.array([rows, adjacency.indices]).compress(rows < adjacency.indices, axis=1)
     return kind(
         (f"{part}_{name}", points if cut is None else points[np.ptp(points, axis=1) > cut])
         for name, heights in _all_heights(graph, times).items()
-        for part, points in extended_diagrams(edges, heights).items()
+        for part, points in extended_diagrams(edges, heights, fast).items()
     )
 
 
@@ -147,8 +150,9 @@ class HeatKernelPersistence(DiagramMaker):
             such as "ext1_t10". A label's are named as in "ext1_atom=C", and a height's as in
             "ext1_charge".
         """
-        compute = partial(_graph_diagrams, times=self._check_params(), cut=self.min_persistence)
-        graphs = self._read(X, self._as_graph)
+        times, graphs = self._check_params(), self._read(X, self._as_graph)
+        fast = choose("graphs", saving=2e-4 * len(graphs) * (len(times) + 4 * bool(self.labels)))
+        compute = partial(_graph_diagrams, times=times, cut=self.min_persistence, fast=fast)
         warn_once(graphs, lambda graph: graph_doubts(graph.adjacency))
         for name in self._attributes("labels") if graphs else ():
             if not any(any(graph.labels[name]) for graph in graphs.values()):

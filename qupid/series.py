@@ -105,7 +105,10 @@ class SeriesPersistence(DiagramMaker):
         lone = all(None in sample for sample in samples.values())
         kind = OpenEnded if self.scales is not None else dict if lone else Labelled
         compute = partial(_sample_diagrams, settings=settings, kind=kind)
-        return self._labelled_like(X, compute_each(compute, samples, self.n_jobs))
+        steps = sum(len(series) for sample in samples.values() for series in sample.values())
+        # Plain diagrams of a short series take less time to make than to send back from a worker.
+        quick = self.scales is None and steps < 5000 * len(samples)
+        return self._labelled_like(X, compute_each(compute, samples, 1 if quick else self.n_jobs))
 
     def _variables(self, X: Any) -> dict[str, Variables]:
         given = self._samples(X) if (rows := frame_samples(X)) is None else list(rows)

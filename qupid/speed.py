@@ -21,7 +21,7 @@ def status() -> dict[str, str]:
     -------
     dict of str
         "QUPID_FAST" gives that setting. "vectors" and "diagrams" say how vectors and
-        the diagrams of clouds were last made in this process: "compiled", "plain" or "not run",
+        the diagrams of clouds or graphs were last made in this process: "compiled", "plain" or "not run",
         followed by any packages that the compiled path lacks.
 
     Examples

@@ -8,7 +8,7 @@ from numpy.testing import assert_array_equal
 from scipy import sparse
 
 from qupid import HeatKernelPersistence, PixelPersistence, SeriesPersistence
-from qupid._persistence import cubical
+from qupid._persistence import cubical, graphs
 
 SHAPES = [(6, 7, 8), (2, 9, 9), (9, 2, 5), (1, 6, 6), (2, 1100, 5)]
 VALUES = {
@@ -43,6 +43,24 @@ def test_valleys_are_those_of_the_cubical_complex(name, length):
     expected = [[birth, min(death, series.max())] for _, (birth, death) in cubes.persistence()]
     [sample] = SeriesPersistence(0).transform([series])
     assert sorted(sample["valleys_d0"].tolist()) == sorted(expected)
+
+
+@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("name", VALUES)
+def test_the_compiled_sweeps_of_a_graph_are_gudhis(name, seed, monkeypatch):
+    pytest.importorskip("pythoncdt")
+    rng, found = np.random.default_rng(seed), []
+    shapes = [nx.gnp_random_graph(1 + 3 * seed, p, seed=seed) for p in (0, 0.08, 0.3, 1)]
+    shapes.append(nx.grid_2d_graph(2 + seed, 4))
+    samples = [
+        {"adjacency": nx.to_numpy_array(graph), "h": VALUES[name](rng, len(graph))}
+        for graph in shapes
+    ]
+    for setting in "01":
+        monkeypatch.setenv("QUPID_FAST", setting)
+        found += [HeatKernelPersistence(heights="h").transform(samples)]
+        monkeypatch.setattr(graphs, "_by_gudhi", None)
+    np.testing.assert_equal(*found)
 
 
 @pytest.mark.parametrize("seed", range(10))

@@ -13,6 +13,7 @@ import numpy as np
 from scipy import sparse
 from scipy.special import ive
 
+from .._shared.compiler import load
 from .._shared.types import Floats
 
 # %% ../../nbs/internals/persistence/graphs.ipynb #72574d6d
@@ -80,9 +81,8 @@ def label_heat(adjacency: sparse.csr_array, labels: list[str | None]) -> dict[st
         heat = heat + term
     return dict(zip(names, _without_noise(np.exp(-LABEL_TIME) * heat.T)))
 
-# %% ../../nbs/internals/persistence/graphs.ipynb #ce6cd758
-def extended_diagrams(edges: Any, heights: Floats) -> dict[str, Floats]:
-    """The diagrams of a graph whose `edges` are two rows of vertices."""
+# %% ../../nbs/internals/persistence/graphs.ipynb #2981622d
+def _by_gudhi(edges: Any, heights: Floats) -> dict[str, Floats]:
     if len(heights) == 0:
         return {name: np.empty((0, 2)) for name in ("ord0", "rel1", "ext0", "ext1")}
     levels = np.sort(heights)
@@ -104,3 +104,20 @@ def extended_diagrams(edges: Any, heights: Floats) -> dict[str, Floats]:
         "ext0": parts.compress(~dies_going_up, axis=0),
         "ext1": loops.compress(born_going_up, axis=0),
     }
+
+# %% ../../nbs/internals/persistence/graphs.ipynb #09a4cdb8
+def _is_small(vertices: int, edges: int) -> bool:
+    return vertices * (edges - vertices) < 20_000 + 150 * edges and 0 < vertices <= 1000
+
+
+def extended_diagrams(edges: Any, heights: Floats, fast: bool = False) -> dict[str, Floats]:
+    """The diagrams of a graph whose `edges` are two rows of vertices."""
+    loops = load("graphs") if fast and _is_small(len(heights), edges.shape[1]) else None
+    if loops:
+        found = loops.extended_diagrams(np.ascontiguousarray(edges, np.int64), heights.copy())
+    else:
+        found = _by_gudhi(edges, heights)
+    for name, points in found.items():
+        found[name] = points = np.ascontiguousarray(points)
+        points.view(np.complex128).sort(axis=0)
+    return found

@@ -7,7 +7,6 @@ __all__ = ['OUTSIDE', 'INDICES', 'density_diagrams']
 
 # %% ../../nbs/internals/persistence/planar_density.ipynb #031a0541
 from collections.abc import Sequence
-from heapq import heappop, heappush
 from typing import Any
 
 import numpy as np
@@ -51,20 +50,27 @@ INDICES = types.int64[::1]
 def _heights(points: Floats, starts: Any, ends: Any, counts: Any) -> Floats:
     """A row for each count. The edges from point i end at ends[starts[i] : starts[i + 1]]."""
     heights, seen_from = np.empty((len(counts), len(points))), np.full(len(points), -1)
-    sums = np.zeros(counts.max() + 1)
+    most = counts.max()
+    squares, nearest = np.zeros(most + 2), np.zeros(most + 2, np.uint32)  # sorted, with a spare
     for i in range(len(points)):
-        waiting, seen_from[i] = [(0.0, i)], i
-        for rank in range(len(sums)):
-            square, nearest = heappop(waiting)
-            sums[rank] = sums[rank - 1] + np.sqrt(square) ** 2 if rank else 0.0
-            for edge in range(starts[nearest], starts[nearest + 1]):
-                j = ends[edge]
-                if seen_from[j] != i:
-                    seen_from[j] = i
-                    dx, dy = points[j, 0] - points[i, 0], points[j, 1] - points[i, 1]
-                    heappush(waiting, (dx * dx + dy * dy, j))
+        nearest[0], seen_from[i], found = i, i, 1
+        for rank in range(most):
+            for edge in range(starts[nearest[rank]], starts[nearest[rank] + 1]):
+                j = np.uint32(ends[np.uint32(edge)])  # unsigned indices are quicker
+                if seen_from[j] == i:
+                    continue
+                dx, dy = points[j, 0] - points[i, 0], points[j, 1] - points[i, 1]
+                square, seen_from[j], place = dx * dx + dy * dy, i, found
+                while place > rank + 1 and squares[np.uint32(place - 1)] > square:
+                    here, before = np.uint32(place), np.uint32(place - 1)
+                    squares[here], nearest[here] = squares[before], nearest[before]
+                    place -= 1
+                squares[place], nearest[place], found = square, j, min(found, most) + 1
         for row in range(len(counts)):
-            heights[row, i] = np.sqrt(sums[counts[row]] / counts[row])
+            total = 0.0
+            for square in squares[: counts[row] + 1]:
+                total += np.sqrt(square) ** 2
+            heights[row, i] = np.sqrt(total / counts[row])
     return heights
 
 # %% ../../nbs/internals/persistence/planar_density.ipynb #027b58b6

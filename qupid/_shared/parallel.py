@@ -83,7 +83,7 @@ def map_samples(
     prefer: str | None = None,
 ) -> list[Any]:
     """Apply `function` to each sample, in chunks small enough to keep all workers busy."""
-    size = max(1, min(16, len(samples) // (8 * effective_n_jobs(n_jobs))))
+    size = max(1, min(64, len(samples) // (8 * effective_n_jobs(n_jobs))))
     chunks = ((function, samples[i : i + size]) for i in range(0, len(samples), size))
     results: list[Any] = []
     with progress(label, len(samples)) as bar:
