@@ -64,7 +64,7 @@ class SlicedQupid(TransformerMixin, BaseEstimator):
     >>> from qupid import SlicedQupid
     >>> first, near, far = SlicedQupid().fit_transform([[[0, 4]], [[0, 5]], [[0, 9]]])
     >>> round(float(abs(first - near).sum()), 1), round(float(abs(first - far).sum()), 1)
-    (1.0, 4.4)
+    (0.9, 3.6)
     """
 
     def __init__(

@@ -48,6 +48,7 @@ def draw_channel(result: Comparison, name: Any, unit: str, ax: Axes) -> None:
             textcoords="offset points",
             color=colour,
             weight="bold",
+            bbox={"boxstyle": "round,pad=0.1", "color": "white", "alpha": 0.8},
         )
     note = "" if finite.all() else "; the top row never dies"
     ax.set(xlabel=f"birth{unit}", ylabel=f"persistence{unit}{note}", title=channel_title(name))

@@ -401,6 +401,7 @@ def plot_pipeline(
     _draw_points(_points(diagram), axes[0])
     _note_endless(diagram, axes[0])
     axes[0].set_title("diagram")
+    axes[0].yaxis.label.set_size("small" if unit else "medium")
     axes[0].locator_params(nbins=2)
     for panel, scale, title in ((axes[1], 0, "uniform grid"), (axes[2], alpha, "log-scaled grid")):
         model = Qupid(resolution, scale, basis, binning=binning).fit([{0: diagram}])

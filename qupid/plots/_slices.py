@@ -46,5 +46,5 @@ def draw_slice(pair: list[Floats], angle: float, axes: Any) -> float:
     axes[0].set_title(f"a line at {angle:g}°")
     axes[1].set(xlabel="place on the line", ylabel="running mass", title=f"grey area: {area:.3g}")
     axes[1].locator_params(axis="y", integer=True)
-    axes[1].legend(loc="upper right")
+    axes[1].legend()
     return area

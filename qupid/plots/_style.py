@@ -77,7 +77,7 @@ def _bar_ticks(norm: Any) -> tuple[Array, list[str]]:
         powers = powers[:: 1 + len(powers) // (3 if norm.vmin < 0 else 5)]
         ticks = np.r_[-powers[::-1] if norm.vmin < 0 else [], 0, powers]
     else:
-        ticks = np.asarray(MaxNLocator(3).tick_values(norm.vmin, norm.vmax))
+        ticks = np.asarray(MaxNLocator(4, steps=[1, 2, 5, 10]).tick_values(norm.vmin, norm.vmax))
         ticks = ticks[(norm.vmin <= ticks) & (ticks <= norm.vmax)]
         ticks = ticks if len(ticks) else np.array([norm.vmin])
     return np.asarray(norm(ticks)), [f"{tick:g}" for tick in ticks]
