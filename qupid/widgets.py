@@ -277,7 +277,7 @@ def explore_comparison(diagrams: Samples | None = None, y: ArrayLike | None = No
     """
     unit = "radius" if diagrams is None else None
     if diagrams is None:
-        clouds, y = make_holes(24, radius=0.1, random_state=0)
+        clouds, y = make_holes(24, radius=0.11, random_state=0)
         diagrams = [{"loops": d} for [d] in AlphaPersistence(1, squared=False).transform(clouds)]
     samples = cells(diagrams)
     names, codes = encode_classes(y, len(samples))

@@ -327,3 +327,10 @@ def test_real_labels(real_data):
     assert all(len(g["label"]) == g["adjacency"].shape[0] for g in graphs)
     with pytest.raises(ValueError, match="no labels"):
         datasets.fetch_graphs("IMDB-BINARY", labels=True)
+
+
+def test_directions_follow_the_unit_of_grey():
+    image = np.random.default_rng(0).random((12, 12))
+    unit, eight_bit = PixelPersistence(directions=4).transform([image, 256 * image])
+    for channel, diagram in unit.items():
+        assert_allclose(eight_bit[channel], 256 * diagram)

@@ -13,7 +13,7 @@ from qupid._learning.calibration import CalibratedClassifier, fit_softmax, keep_
 from qupid._learning.features import Sketch
 from qupid._learning.forest import Forest
 from qupid._learning.kernel import KernelLearner
-from qupid._learning.learners import Boosting
+from qupid._learning.learners import Boosting, Learner
 from qupid._learning.splits import Splits
 
 LEARNERS = [KernelLearner(random_state=0), Forest(random_state=0), Boosting(20, 0)]
@@ -97,6 +97,35 @@ def test_the_softmax_is_fitted_to_the_truth():
     estimates = prior + np.outer(logits, [-1, 1]) / 60
     log_slope, bias = fit_softmax(estimates, prior, np.eye(2)[y], np.ones(len(y)))
     assert np.exp(log_slope) == pytest.approx(30, rel=0.05) and bias == pytest.approx(-1, abs=0.1)
+
+
+class Timid(Learner):
+    """Its estimates lean the way of its one column, but only just."""
+
+    def fit(self, X, targets, sample_weight):
+        self.fitted_ = True
+        return self
+
+    def predict(self, X):
+        return 0.5 + X * [-0.02, 0.02]
+
+
+def test_the_classifier_corrects_a_timid_learner():
+    y = np.arange(600) % 2
+    signs = np.where(np.arange(600) % 20 < 2, -1, 1) * (2 * y - 1)  # right nine times in ten
+    model = CalibratedClassifier(Timid()).fit(signs[:, None], y)
+    assert model.predict_proba([[1]])[0, 1] == pytest.approx(0.9, abs=0.02)
+
+
+def test_copies_do_not_make_the_classifier_surer():
+    found = []
+    for times in (1, 50):
+        copies = np.tile(np.arange(6), times)
+        y, folds = copies % 2, [(np.flatnonzero(copies < 2), np.flatnonzero(copies >= 2))]
+        model = CalibratedClassifier(Timid())
+        model.out_of_fold_predictions(2 * y[:, None] - 1, y, np.ones(len(y)), Splits(folds, copies))
+        found.append(model.softmax_)
+    assert_allclose(*found, atol=1e-4)
 
 
 def test_a_few_lucky_samples_do_not_make_the_softmax_steep():

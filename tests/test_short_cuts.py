@@ -76,3 +76,9 @@ def test_every_form_of_a_small_graph(seed):
     for directed in (A, sparse.csr_array(A)):
         with pytest.raises(ValueError, match="not symmetric"):
             HeatKernelPersistence().transform([directed])
+
+
+def test_heat_that_straddles_a_rounding_step_is_made_equal():
+    step = (2**31 + 0.5) / 2**32
+    [heat] = graphs._without_noise(np.array([[step + 1e-15, 0.75, step - 1e-15]]))
+    assert heat[0] == heat[2] != heat[1]

@@ -53,6 +53,7 @@ def draw_channel(result: Comparison, name: Any, unit: str, ax: Axes) -> None:
     note = "" if finite.all() else "; the top row never dies"
     ax.set(xlabel=f"birth{unit}", ylabel=f"persistence{unit}{note}", title=channel_title(name))
     ax.margins(0.08)
+    ax.locator_params(nbins=5)
     ax.legend(fontsize="small", markerscale=2)
 
 # %% ../../nbs/internals/plots/comparison.ipynb #1c466706
@@ -79,7 +80,7 @@ def plot_comparison(
     ndarray of Axes
         These are the axes that were drawn on.
     """
-    if not isinstance(result, Comparison):
+    if not hasattr(result, "_batch"):  # the chapter defines a class of its own
         raise ValueError(f"result must be what compare returns, got a {type(result).__name__}.")
     names = list(dict.fromkeys(result.regions.channel))[:3]
     axes = panels(ax, 1, max(1, len(names)), (4.2, 3.6) if names else (4.2, 0.8))[0]
