@@ -90,7 +90,8 @@ def _drawings(name: str) -> list[tuple[str, str, str, list[str]]]:
 def lesson(name: str, module: str) -> str:
     """A link to the section that defines a name or, for a figure, to one that draws it."""
     defining = [cell for cell in _cells() if re.search(rf"(?m)^(def|class) {name}\b", cell[2])]
-    for link, title, *_ in _drawings(name) if module in FIGURES else defining:
+    using = [cell for cell in _cells() if re.search(rf"\b{name}\(", cell[2])]
+    for link, title, *_ in _drawings(name) if module in FIGURES else defining + using:
         return f"The book shows it in [{title}](../{link})."
     raise LookupError(f"No page teaches {name}.")
 
