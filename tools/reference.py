@@ -82,9 +82,9 @@ def _cells() -> list[tuple[str, str, str, list[str]]]:
 
 
 def _drawings(name: str) -> list[tuple[str, str, str, list[str]]]:
-    """The cells that draw a figure, those with no other figure first, and then the shortest."""
+    """The cells that draw a figure, those with the fewest other figures first."""
     found = [cell for cell in _cells() if cell[3] and re.search(rf"\b{name}\(", cell[2])]
-    return sorted(found, key=lambda c: (len(set(re.findall(r"\bplot_\w+\(", c[2]))), len(c[2])))
+    return sorted(found, key=lambda cell: len(set(re.findall(r"\bplot_\w+\(", cell[2]))))
 
 
 def lesson(name: str, module: str) -> str:
