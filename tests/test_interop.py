@@ -9,7 +9,8 @@ import pandas as pd
 import polars as pl
 import pyarrow as pa
 import pytest
-from gudhi.sklearn import CechPersistence, CubicalPersistence, RipsPersistence
+from gudhi.sklearn.cubical_persistence import CubicalPersistence
+from gudhi.sklearn.rips_persistence import RipsPersistence
 from numpy.testing import assert_allclose, assert_array_equal
 from ripser import ripser
 from sklearn.linear_model import RidgeClassifier
@@ -63,11 +64,14 @@ def test_gudhi_extended_persistence():
     assert_array_equal(measures["extended-1"][2], quantize(loops, model.grids_["extended-1"]))
 
 
-def test_gudhi_transformers():
-    cech = CechPersistence([0, 1])
+def test_gudhis_cech_transformer():
+    cech = pytest.importorskip("gudhi.sklearn.cech_persistence").CechPersistence([0, 1])
     assert_same_vectors(
         cech.fit_transform(CLOUDS), AlphaPersistence(squared=False).transform(CLOUDS)
     )
+
+
+def test_gudhi_transformers():
     assert_same_vectors(RipsPersistence(1).fit_transform(CLOUDS), [loops for _, loops in RIPS])
     images = np.random.default_rng(0).random((3, 9, 9))
     pairs = [gudhi.CubicalComplex(top_dimensional_cells=image).persistence() for image in images]

@@ -77,7 +77,7 @@ def rips_cost(sample: Any, metric: Any, reach: float, degree: int) -> Cost:
 def rips_diagrams(
     sample: Any, doubts: list[str], degrees: Sequence[int], metric: Any, reach: float
 ) -> list[Floats]:
-    from gudhi.sklearn import RipsPersistence
+    from gudhi.sklearn.rips_persistence import RipsPersistence
 
     if sample.shape[0] == 0:
         return [np.empty((0, 2)) for _ in degrees]
