@@ -124,6 +124,7 @@ NAMES = ["dimension", "birth", "death"]
         lambda rows: pd.DataFrame(rows, columns=NAMES).replace({"dimension": {0: "H0", 1: "H1"}}),
     ],
 )
+@pytest.mark.filterwarnings("ignore:invalid value encountered in cast:RuntimeWarning:pandas")
 def test_tables_of_every_kind(convert):
     assert_same_vectors(list(map(convert, TRIPLES)), RIPS)
 
