@@ -78,7 +78,9 @@ def image_scales(bench: Bench) -> Iterator[pd.DataFrame]:
         parts = [
             (
                 [
-                    Trial("raw pixels, SVM", SVC(), GridSearchCV(SVC(), _svm_options(pixels.X))),
+                    Trial(
+                        "raw pixels, SVM", SVC(), GridSearchCV(SVC(), _svm_options(pixels.X), cv=3)
+                    ),
                     Trial("raw pixels, our kernel", BestKernel(False)),
                 ],
                 pixels,
