@@ -54,7 +54,7 @@ test: lint
 	$(BIN)/pytest --quiet --numprocesses auto --dist worksteal
 
 test-browser: docs node_modules/katex
-	$(BIN)/nbdev-test --skip_folder_re '^([_.]|internals)'
+	$(BIN)/nbdev-test --skip-folder-re '^([_.]|internals)'
 	$(BIN)/pytest --quiet --numprocesses auto --dist worksteal tests/browser
 
 # The site loads KaTeX from a CDN; the browser test serves this copy in its place.
