@@ -287,6 +287,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                      'qupid._files.images._opened': ('internals/files/images.html#_opened', 'qupid/_files/images.py'),
                                      'qupid._files.images._page_count': ( 'internals/files/images.html#_page_count',
                                                                           'qupid/_files/images.py'),
+                                     'qupid._files.images._refuse_nifti': ( 'internals/files/images.html#_refuse_nifti',
+                                                                            'qupid/_files/images.py'),
                                      'qupid._files.images._walk': ('internals/files/images.html#_walk', 'qupid/_files/images.py'),
                                      'qupid._files.images.check_sizes': ( 'internals/files/images.html#check_sizes',
                                                                           'qupid/_files/images.py'),

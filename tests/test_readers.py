@@ -60,6 +60,14 @@ def test_deep_pixels_are_kept(name, dtype, tmp_path):
     assert_array_equal(read_images(save(tmp_path / name, deep))[0][0], deep)
 
 
+@pytest.mark.parametrize("name", ["scan.nii", "scan.NII.gz"])
+def test_nifti_is_sent_to_its_own_library(name, tmp_path):
+    (tmp_path / name).write_bytes(bytes(400))
+    for place in (tmp_path, tmp_path / name):
+        with pytest.raises(ValueError, match=f"{name}: .*nibabel"):
+            read_images(place)
+
+
 def test_a_stack_is_a_volume(tmp_path):
     pages = [GREY + k for k in range(5)]
     assert_array_equal(

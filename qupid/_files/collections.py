@@ -67,12 +67,8 @@ def read_shrec14(path: Path, sha256: str, time: int) -> tuple[list[dict[int, Flo
 
 
 def read_mpeg7(path: Path, sha256: str) -> tuple[list[Array], Array]:
-    try:
-        from PIL import Image
-    except ImportError:
-        raise ImportError(
-            "These images need an optional package. Run: pip install pillow"
-        ) from None
+    from PIL import Image
+
     files = _members(path, checked_bytes(path, sha256), r"mpeg7/(\w+-[0-9]+)\.gif")
     names = sorted(files, key=lambda name: (name.partition("-")[0], int(name.partition("-")[2])))
     images = [np.asarray(Image.open(BytesIO(files[name])).convert("L")) > 127 for name in names]

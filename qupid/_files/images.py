@@ -16,6 +16,7 @@ from typing import Any
 import numpy as np
 
 from .inputs import IMAGE_ENDINGS, natural_order
+from .unpacking import inner_name
 from .._shared.types import Array
 
 # %% ../../nbs/internals/files/images.ipynb #e1b87191
@@ -24,6 +25,11 @@ _BESIDE = set(
         " "
     )
 )
+
+
+def _refuse_nifti(path: Path) -> None:
+    if inner_name(path).suffix.lower() == ".nii":
+        raise ValueError(f"{path}: read NIfTI files with nibabel.load(path).get_fdata().")
 
 
 def find_images(folder: Path) -> list[Path]:
@@ -36,6 +42,8 @@ def find_images(folder: Path) -> list[Path]:
     ]
     found = [path for path in shown if path.suffix.lower() in IMAGE_ENDINGS]
     if not found:
+        for path in shown:
+            _refuse_nifti(folder / path)
         raise ValueError(
             f"{folder}: it holds no file that ends in {', '.join(IMAGE_ENDINGS)}. Check the name."
         )
@@ -83,6 +91,7 @@ COLOURS = ("grey", "red", "green", "blue", "alpha")
 def _opened(path: Path) -> Iterator[Any]:
     from PIL import Image
 
+    _refuse_nifti(path)
     try:
         with Image.open(
             path, formats=["PNG", "JPEG", "TIFF", "BMP", "GIF", "WEBP", "PPM"]
