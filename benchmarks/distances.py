@@ -16,7 +16,9 @@ from threadpoolctl import threadpool_limits
 from benchmarks.report import Report, medians, peak_megabytes
 from qupid import (
     AlphaPersistence,
+    HeatKernelPersistence,
     MultiQupid,
+    PixelPersistence,
     Qupid,
     SeriesPersistence,
     SlicedQupid,
@@ -35,6 +37,10 @@ def collections() -> Iterator[tuple[str, list[Any]]]:
     yield "leaves' valleys", [sample["valleys_d0"] for sample in leaves]
     meshes = [sample[1] for sample in datasets.fetch_shrec14(6)[0]]
     yield "meshes' loops", [points[np.isfinite(points[:, 1])] for points in meshes]
+    shapes = PixelPersistence("radial", 0).transform(datasets.fetch_mpeg7()[0][::5])
+    yield "silhouettes' limbs", [sample["radial_in_h0"] for sample in shapes]
+    proteins = HeatKernelPersistence(10).transform(datasets.fetch_graphs("PROTEINS")[0])
+    yield "proteins' loops", [np.sort(sample["ext1_t10"]) for sample in proteins]
 
 
 def agreement(report: Report, name: str, diagrams: list[Any]) -> None:
@@ -49,9 +55,11 @@ def agreement(report: Report, name: str, diagrams: list[Any]) -> None:
     }
     for method, (model, metric) in contenders.items():
         found = cdist(model.fit(others).transform(queries), model.transform(others), metric)
-        hits = (found.argsort()[:, :10] == exact.argmin(axis=1)[:, None]).any(axis=1)
+        is_nearest = np.take_along_axis(exact, found.argsort(), 1) == exact.min(1, keepdims=True)
         report.add(method, spearmanr(found.ravel(), exact.ravel())[0], name, "rank correlation")
-        report.add(method, 100 * hits.mean(), name, "nearest among ten")
+        for word, count in (("ten", 10), ("thirty", 30)):
+            hits = is_nearest[:, :count].any(axis=1)
+            report.add(method, 100 * hits.mean(), name, f"nearest among {word}")
 
 
 def all_pairs(report: Report) -> None:
@@ -77,8 +85,6 @@ def search(diagrams: list[Any]) -> None:
 
 def main() -> None:
     report = Report("distances")
-    for name, diagrams in collections():
-        agreement(report, name, diagrams)
     all_pairs(report)
     many = list(np.random.default_rng(0).exponential(size=(100_000, 50, 2)).cumsum(axis=2))
     searches = {f"{n:,} diagrams": partial(search, many[:n]) for n in (10_000, 100_000)}
@@ -88,6 +94,8 @@ def main() -> None:
     clouds, y = datasets.make_holes(100, 1000, random_state=0)
     test = partial(compare, AlphaPersistence().transform(clouds), y)
     report.add("200 samples, 9,999 permutations", medians({0: test}, 3)[0], "seconds", "compare")
+    for name, diagrams in collections():
+        agreement(report, name, diagrams)
     report.finish()
 
 
