@@ -57,7 +57,7 @@ def _weights_and_scores(predictions: Floats, training: Training) -> tuple[list[f
         scores = [r2_score(y, p, sample_weight=weights) if len(y) > 1 else 0.0 for p in predictions]
         centre, unit = np.average(y, weights=weights), y.std() or 1.0
         predictions, truth = (predictions - centre) / unit, (y[:, None] - centre) / unit
-    root = np.sqrt(weights)[:, None]
+    root = np.sqrt(weights * training.splits.shares())[:, None]
     penalty = 2 if isinstance(training, OurTraining) else 0
     return _weigh(root * predictions, root * truth, penalty).tolist(), scores
 
@@ -261,7 +261,8 @@ class _Search(BaseEstimator):
             check_values(channel)
         # Our candidates take checked samples and pass arrays along. A user's may need plain ones.
         given = samples if ours else samples.as_dicts()
-        with config_context(transform_output="default" if ours else None):
+        options = {"transform_output": "default", "skip_parameter_validation": True} if ours else {}
+        with config_context(**options):
             parts = [
                 self.weights_[name] * answers(model, given, classes)
                 for name, model in self.estimators_.items()

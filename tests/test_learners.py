@@ -117,6 +117,17 @@ def test_the_classifier_corrects_a_timid_learner():
     assert model.predict_proba([[1]])[0, 1] == pytest.approx(0.9, abs=0.02)
 
 
+def test_a_copied_outlier_does_not_choose_the_penalty():
+    X = np.linspace(0, 1, 200)[:, None]
+    targets = np.sin(9 * X)
+    targets[17] *= -1
+    copies = np.r_[np.arange(200), np.full(60, 17)]
+    splits = Splits([(np.arange(0), np.arange(260))], copies)
+    model = kernel.KernelLearner("gauss", 0)
+    model.out_of_fold_predictions(X[copies], targets[copies], np.ones(260), splits)
+    assert model.penalty_ < 0.01
+
+
 def test_copies_do_not_make_the_classifier_surer():
     found = []
     for times in (1, 50):

@@ -82,6 +82,15 @@ def test_copies_count_once_as_evidence():
     assert all(not set(copies[train]) & set(copies[test]) for train, test in splits.folds)
 
 
+def test_copies_count_once_in_the_blend():
+    """Each candidate always names one class, so the blend follows the classes' evidence."""
+    X, y = diagrams(24, 0, 0)
+    rows = np.r_[np.arange(24), np.full(8, y.argmax())]
+    blind = {str(k): DummyClassifier(strategy="constant", constant=k) for k in (0, 1)}
+    model = QupidClassifier(blind).fit([X[i] for i in rows], y[rows])
+    assert model.weights_ == pytest.approx({"0": 0.5, "1": 0.5})
+
+
 def test_a_class_that_is_one_diagram_is_still_learned():
     X, y = [[]] * 6 + diagrams(18, 0, 0)[0], np.arange(24) < 6
     model = QupidClassifier(random_state=0).fit(X, y)

@@ -131,7 +131,8 @@ class KernelLearner(Learner):
                 fold = RidgeSolutions(features[train], targets[train], sample_weight[train])
                 parts.append([ridge.target_mean + d for d, _ in fold.deviations(features[test])])
             estimates = map(np.concatenate, zip(*parts))
-        self.penalty_, best = best_penalty(estimates, targets[rows], sample_weight[rows])
+        evidence = sample_weight[rows] * splits.shares()
+        self.penalty_, best = best_penalty(estimates, targets[rows], evidence)
         coefficients = ridge.coefficients(self.penalty_)
         self.intercept_ = ridge.target_mean - ridge.feature_mean @ coefficients
         self.dual_coef_ = solve_triangular(whitening.T, coefficients)
