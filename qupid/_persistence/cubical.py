@@ -34,14 +34,21 @@ def _by_cripser(values: Floats, degrees: Sequence[int]) -> list[Floats]:
 def close_at(top: float, diagram: Floats, noise: float | Floats = 0.0) -> Floats:
     """End the points that never die at `top`, and drop the others if they are within `noise`."""
     diagram = np.reshape(diagram, (-1, 2))
-    return np.minimum(diagram[diagram[:, 1] - diagram[:, 0] > noise], top)
+    return np.minimum(diagram.compress(diagram[:, 1] - diagram[:, 0] > noise, axis=0), top)
+
+
+# gudhi's estimator takes longer to start than this sweep of its own takes on a small picture.
+_flood_picture: Any = getattr(cubical_persistence, "_persistence_on_rectangle_from_top_cells", None)
 
 
 def flood(values: Floats, degrees: Sequence[int]) -> list[Floats]:
     """The diagram of each degree. Pixels that touch at a corner are neighbours."""
     if values.size == 0:
         return [np.empty((0, 2))] * len(degrees)
-    if values.ndim == 3 and suits_cripser(values.shape):
+    if values.ndim == 2 and min(values.shape) > 2 and _flood_picture:
+        lakes_and_loops = _flood_picture(values, 0.0)
+        found = [lakes_and_loops[k] if k < 2 else np.empty((0, 2)) for k in degrees]
+    elif values.ndim == 3 and suits_cripser(values.shape):
         found = _by_cripser(values, degrees)
     else:
         [found] = cubical_persistence.CubicalPersistence(list(degrees)).fit_transform([values])
@@ -61,10 +68,10 @@ TILT = 3.0
 def unit_vectors(count: int, axes: int) -> Floats:
     angles: Any
     if axes == 2:
-        angles = 2 * np.pi * np.arange(count) / max(count, 1)
+        angles = 2 * np.pi * np.arange(count) / count
         return np.column_stack([np.sin(angles), np.cos(angles)]).round(15)
     levels, angles = (
-        (2 * np.arange(count) + 1) / max(count, 1) - 1,
+        (2 * np.arange(count) + 1) / count - 1,
         np.pi * (3 - 5**0.5) * np.arange(count),
     )
     radii = np.sqrt(1 - levels**2)
@@ -80,9 +87,11 @@ def variants(
             yield "", heights
         elif 4 * scale <= min(heights.shape):
             yield f"_s{scale:g}", gaussian_filter(heights, scale)
+    if not (directions and heights.size):
+        return
     places = np.meshgrid(
         *(np.linspace(0, 1, side) for side in heights.shape), indexing="ij", sparse=True
     )
-    for k, vector in enumerate(unit_vectors(directions if heights.size else 0, heights.ndim)):
+    for k, vector in enumerate(unit_vectors(directions, heights.ndim)):
         ramp = sum(part * place - min(part, 0) for part, place in zip(vector, places))
         yield f"_dir{k}", heights + TILT * np.ptp(heights) * ramp / np.abs(vector).sum()
