@@ -716,6 +716,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                                 'qupid/_learning/calibration.py')},
             'qupid._learning.candidates': { 'qupid._learning.candidates._views': ( 'internals/learning/candidates.html#_views',
                                                                                    'qupid/_learning/candidates.py'),
+                                            'qupid._learning.candidates.favour_forests': ( 'internals/learning/candidates.html#favour_forests',
+                                                                                           'qupid/_learning/candidates.py'),
                                             'qupid._learning.candidates.our_candidates': ( 'internals/learning/candidates.html#our_candidates',
                                                                                            'qupid/_learning/candidates.py')},
             'qupid._learning.copies': { 'qupid._learning.copies._sums': ( 'internals/learning/copies.html#_sums',

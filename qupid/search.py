@@ -23,7 +23,7 @@ from ._input.mixups import Magnitudes, learn_magnitudes, warn_if_unlike, warn_of
 from ._input.samples import read_batch
 from ._input.targets import check_targets, check_weights, encode_classes, per_sample
 from ._learning.calibration import keep_uncertain, least_probability
-from ._learning.candidates import our_candidates
+from ._learning.candidates import favour_forests, our_candidates
 from ._learning.copies import find_copies
 from ._learning.splits import make_splits
 from ._learning.training import OurTraining, Training, UsersTraining, answers
@@ -245,9 +245,12 @@ class _Search(BaseEstimator):
                 predictions.append(table)
                 bar.update()
         weights, scores = _weights_and_scores(np.array(predictions), training)
-        useful = [name for name, weight in zip(names, weights) if weight > 0]
+        blend = dict(zip(names, weights))
+        if self.candidates is None and training.splits.copies is not None:
+            blend = favour_forests(blend, training.splits.copies)
+        useful = [name for name, weight in blend.items() if weight > 0]
         self.estimators_ = dict(zip(useful, training.fit(useful)))
-        self.weights_, self.scores_ = dict(zip(names, weights)), dict(zip(names, scores))
+        self.weights_, self.scores_ = blend, dict(zip(names, scores))
 
     def _blend(self, X: Samples) -> Floats:
         check_is_fitted(self)

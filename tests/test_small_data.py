@@ -91,6 +91,15 @@ def test_copies_count_once_in_the_blend():
     assert model.weights_ == pytest.approx({"0": 0.5, "1": 0.5})
 
 
+def test_repeats_give_the_forests_weight(monkeypatch):
+    monkeypatch.setattr(search, "_weigh", lambda predictions, *_: np.eye(len(predictions))[0])
+    X, y = diagrams(24, 0, 0)
+    for repeats, share in ((0, 0), (8, 1 / 4), (24, 1 / 3)):
+        model = QupidClassifier(random_state=0).fit([*X, *X[:repeats]], [*y, *y[:repeats]])
+        forests = model.weights_["all views, trees"] + model.weights_["fine wavelets, forest"]
+        assert forests == pytest.approx(share) and sum(model.weights_.values()) == pytest.approx(1)
+
+
 def test_a_class_that_is_one_diagram_is_still_learned():
     X, y = [[]] * 6 + diagrams(18, 0, 0)[0], np.arange(24) < 6
     model = QupidClassifier(random_state=0).fit(X, y)
