@@ -49,13 +49,14 @@ def our_candidates(seed: int, channels: int, samples: int, classes: int) -> dict
     everything = ["log_sums", "uniform"] if many else list(VIEWS)
     coarse = ["uniform"] if many else ["log", "uniform", "steep"]
     sums = ["log_sums"] if many else ["log_sums", "uniform_sums"]
-    sketch = Sketch(min(16_384, 1_800_000 // samples) if samples <= LARGE else 4096, seed)
     rich = samples > LARGE and channels > 2
     landmarks, budget, most_rounds, most_columns = (
         (1500, 600, 120, 500) if rich else (1100, 400, 80, 250)
     )
+    width = 8192 if rich else 4096 if samples > LARGE else min(16_384, 1_800_000 // samples)
+    sketch = Sketch(width, seed)
     laplace, gauss = (KernelLearner(shape, seed, landmarks) for shape in ("laplace", "gauss"))
-    trees = int(np.clip(3000 // max(classes, 1), 25, 100 if samples <= 500 else 60))
+    trees = int(np.clip(3000 // max(classes, 1), 25, 100 if samples <= 500 or rich else 60))
     rounds = int(np.clip(min(budget, samples) // (classes if classes > 2 else 1), 1, most_rounds))
     few_columns = SomeColumns(int(np.clip(2 * samples // max(classes, 2), 32, most_columns)), seed)
     table = {
