@@ -73,6 +73,14 @@ def jobs() -> Iterator[tuple[str, str, dict[str, Any], Any, dict[str, Any]]]:
     yield "500 planar clouds, alpha", "AlphaPersistence", {}, orbits, {"gudhi": alpha}
     some = orbits[::5]
     yield "100 planar clouds, density", "DensityPersistence", {}, some, {"SciPy, gudhi": density}
+    whole = [np.unique(cloud, axis=0) for cloud in rng.integers(1000, size=(100, 1000, 2)) * 1.0]
+    yield (
+        "100 clouds in pixels, density",
+        "DensityPersistence",
+        {},
+        whole,
+        {"SciPy, gudhi": density},
+    )
     rips = {"gudhi": RipsPersistence([0, 1]).fit_transform}
     yield "40 clouds, Rips", "RipsPersistence", {}, rng.random((40, 150, 10)), rips
     walks = rng.normal(size=(4000, 500)).cumsum(axis=1)
@@ -105,7 +113,8 @@ def main() -> None:
             if hasattr(old, name):
                 earlier = partial(getattr(old, name)(**settings).transform, X)
                 contenders["version 0.2"] = on_path("1", earlier)
-                assert_equal(found, contenders["version 0.2"]())
+                if "in pixels" not in title:  # that version broke ties by the cloud's pose
+                    assert_equal(found, contenders["version 0.2"]())
             contenders |= {peer: partial(function, X) for peer, function in peers.items()}
             report.compare("main", title, medians(contenders, 3))
 

@@ -82,6 +82,9 @@ NEAR_TIES = STRUCTURES | {
     "shaken circle": lambda rng: laps(30, 1) + rng.normal(size=(30, 2)) / 10 ** rng.integers(2, 14),
     "thin strip": lambda rng: rng.random((50, 2)) * [1, 10.0 ** rng.integers(-14, -1)],
     "clusters": lambda rng: rng.normal(size=(90, 2)) / 99 + rng.random((3, 2)).repeat(30, axis=0),
+    "pixels": lambda rng: np.unique(rng.integers(rng.integers(3, 60), size=(200, 2)), axis=0) * 1.0,
+    "cells in pixels": lambda rng: np.unique(rng.integers(300, size=(900, 2)), axis=0) * 1.0,
+    "scaled pixels": lambda rng: 0.65 * np.unique(rng.integers(99, size=(200, 2)), axis=0) + 7,
     "few": lambda rng: rng.random((rng.integers(1, 6), 2)),
     "uniform": lambda rng: rng.random((300, 2)) * 10.0 ** rng.integers(-30, 30),
 }
@@ -97,7 +100,7 @@ def test_the_path_changes_no_density_diagram(name, seed, monkeypatch):
         found += DensityPersistence((1, 4, 50)).transform([cloud])
     for channel in found[0]:
         assert_same(*(sample[channel] for sample in found), rtol=1e-12)
-    if name in ("clusters", "uniform"):
+    if name in ("clusters", "uniform", "cells in pixels"):
         assert compiler.load("density").density_diagrams(cloud, [4]) is not None
 
 
@@ -184,6 +187,7 @@ def test_on_a_full_lattice_all_corners_of_a_cell_are_neighbours(shape, monkeypat
     from qupid import density
 
     heights = 1 + np.random.default_rng(0).random(shape)
+    monkeypatch.setenv("QUPID_FAST", "0")  # the compiled path has heights of its own
     monkeypatch.setattr(density, "_heights", lambda *_: heights.ravel())
     lattice = np.indices(shape).reshape(len(shape), -1).T
     cubes = gudhi.CubicalComplex(top_dimensional_cells=heights)

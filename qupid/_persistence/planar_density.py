@@ -15,16 +15,20 @@ from numba import types
 from .planar import POINTS, TRIANGLES, in_memory_order, root, triangulate
 from .rounding import distance_noise, point_sizes
 from .._shared.compiler import compiled
-from .._shared.types import Floats
+from .._shared.types import Array, Floats, Indices
 
 # %% ../../nbs/internals/persistence/planar_density.ipynb #98c070e4
 OUTSIDE = 6
 _FAR = 1e18 * np.array([[-1.0, -1], [1, -1], [0, 1]])
+# Centres are surely equal or surely apart, in units of the noise. A thin triangle's is unsure.
+_EQUAL, _APART, _THIN = 4, 256, 1 / 32
 
 
 @compiled(POINTS, TRIANGLES, types.float64)
-def _is_clear(points: Floats, triangles: Any, margin: float) -> bool:
-    centres, inside = np.full((len(triangles), 2), np.inf), 0
+def _cells(points: Floats, triangles: Any, noise: float) -> Any:
+    """A number for each triangle, which those of one cell share. In doubt, there are none."""
+    parent, centres = np.arange(len(triangles)), np.full((len(triangles), 2), np.inf)
+    thin, inside = np.full(len(triangles), False), 0
     for t in range(len(triangles)):
         a, b, c = triangles[t, 0], triangles[t, 1], triangles[t, 2]
         if min(a, b, c) < OUTSIDE:
@@ -32,15 +36,22 @@ def _is_clear(points: Floats, triangles: Any, margin: float) -> bool:
         ux, uy = points[b, 0] - points[a, 0], points[b, 1] - points[a, 1]
         vx, vy = points[c, 0] - points[a, 0], points[c, 1] - points[a, 1]
         u, v, area = ux**2 + uy**2, vx**2 + vy**2, ux * vy - uy * vx
-        if abs(area) <= margin * max(u, v) ** 0.5:
-            return False
+        if abs(area) <= _APART * noise * max(u, v) ** 0.5:
+            return parent[:0]
+        thin[t] = abs(area) < _THIN * max(u, v)
         x = centres[t, 0] = points[a, 0] + (vy * u - uy * v) / (2 * area)
         y = centres[t, 1] = points[a, 1] + (ux * v - vx * u) / (2 * area)
         for other in triangles[t, 3:]:
-            if max(abs(centres[other, 0] - x), abs(centres[other, 1] - y)) <= margin:
-                return False
+            gap = max(abs(centres[other, 0] - x), abs(centres[other, 1] - y))
+            if gap > _APART * noise:
+                continue
+            if gap > _EQUAL * noise or thin[t] or thin[other]:
+                return parent[:0]
+            parent[root(parent, np.int64(other))] = root(parent, t)
         inside += 1
-    return inside > 0
+    for t in range(len(triangles)):
+        parent[t] = root(parent, t)
+    return parent if inside else parent[:0]
 
 # %% ../../nbs/internals/persistence/planar_density.ipynb #b996a913
 INDICES = types.int64[::1]
@@ -94,6 +105,23 @@ def _lakes(heights: Floats, order: Any, starts: Any, ends: Any, drains: Any) -> 
                 found += 1
     return pairs[:found]
 
+# %% ../../nbs/internals/persistence/planar_density.ipynb #f5f9ee88
+def _by_tail(tails: Indices, heads: Indices) -> tuple[Indices, Indices]:
+    """Where the edges from each point start in a list of their heads, and that list."""
+    inner = np.flatnonzero((tails >= 0) & (heads >= 0))
+    return np.append(0, np.bincount(tails[inner]).cumsum()), heads[inner[tails[inner].argsort()]]
+
+
+def _with_hubs(
+    tails: Indices, heads: Indices, cells: Indices, across: Array
+) -> tuple[Indices, Indices]:
+    """The same lists for that graph. `across` is the triangle beyond each edge."""
+    own = cells.repeat(3)
+    is_side = (tails < 0) | (heads < 0) | (own != cells.take(across, mode="clip"))
+    is_rim = is_side & (np.bincount(cells)[own] > 1)
+    corners, hubs = tails[is_rim], tails.max() + 1 + np.unique(own[is_rim], return_inverse=True)[1]
+    return _by_tail(np.r_[tails[is_side], corners, hubs], np.r_[heads[is_side], hubs, corners])
+
 # %% ../../nbs/internals/persistence/planar_density.ipynb #e92f81e8
 def density_diagrams(cloud: Floats, neighbors: Sequence[int]) -> list[tuple[Any, ...]] | None:
     """For each number of neighbours, the greatest height and degrees 0 and 1. Or else None."""
@@ -106,16 +134,23 @@ def density_diagrams(cloud: Floats, neighbors: Sequence[int]) -> list[tuple[Any,
         return None
     points = mesh.vertices_array().view(np.float64).reshape(-1, 2)
     triangles = mesh.triangles_array(copy=False).view(np.uint32).reshape(-1, 6)
-    if not _is_clear(points, triangles, 256 * distance_noise(cloud)):
+    if len(cells := _cells(points, triangles, distance_noise(cloud))) == 0:
         return None
     corners = triangles[:, :3].astype(np.int64) - OUTSIDE
     tails, heads = corners.ravel(), corners[:, [1, 2, 0]].ravel()  # each edge, in both directions
-    on_hull = np.bincount(tails[(tails >= 0) & (heads < 0)], minlength=len(cloud)) > 0
-    inner = np.flatnonzero((tails >= 0) & (heads >= 0))
-    ends = heads[inner[tails[inner].argsort()]]
-    starts = np.append(0, np.bincount(tails[inner]).cumsum())
+    starts, ends = _by_tail(tails, heads)
     counts, found = np.minimum(neighbors, len(cloud) - 1).astype(np.int64), []
-    for heights in np.ldexp(_heights(points[OUTSIDE:], starts, ends, counts), exponent):
+    all_heights = np.ldexp(_heights(points[OUTSIDE:], starts, ends, counts), exponent)
+    if (cells != np.arange(len(cells))).any():
+        starts, ends = _with_hubs(tails, heads, cells, triangles[:, 3:].ravel())
+        of_hubs = np.minimum.reduceat(
+            all_heights[:, ends[starts[len(cloud)] :]],
+            starts[len(cloud) : -1] - starts[len(cloud)],
+            axis=1,
+        )
+        all_heights = np.hstack([all_heights, of_hubs])
+    on_hull = np.bincount(tails[(tails >= 0) & (heads < 0)], minlength=len(starts) - 1) > 0
+    for heights in all_heights:
         up = heights.argsort()
         lakes = _lakes(np.append(heights, np.inf), up, starts, ends, np.zeros_like(on_hull))
         loops = _lakes(-np.append(heights, np.inf), up[::-1].copy(), starts, ends, on_hull)
