@@ -47,7 +47,7 @@ def _cells(points: Floats, triangles: Any, noise: float) -> Any:
                 continue
             if gap > _EQUAL * noise or thin[t] or thin[other]:
                 return parent[:0]
-            parent[root(parent, np.int64(other))] = root(parent, t)
+            parent[root(parent, parent[other])] = root(parent, t)
         inside += 1
     for t in range(len(triangles)):
         parent[t] = root(parent, t)
