@@ -30,7 +30,7 @@ def run(command):
 
 
 def read(name):
-    return pd.read_csv(name, index_col=0)
+    return pd.read_csv(name, index_col=0, float_precision="round_trip")
 
 
 def test_flags_reach_the_vectorizer():
