@@ -30,7 +30,7 @@ def run(command):
 
 
 def read(name):
-    return pd.read_csv(name, index_col=0, float_precision="round_trip")
+    return pd.read_csv(name, index_col=0, dtype=str).map(float)  # pandas 2 parses floats inexactly
 
 
 def test_flags_reach_the_vectorizer():
