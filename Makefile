@@ -9,7 +9,7 @@ EXPERIMENTS := orbit orbit-transforms orbit-resolution orbit-timing orbit-best \
 	graphs graphs-sweep graphs-diagonal graphs-best mutag immune-cells immune-sweep immune-raw immune-best \
 	new-data series-scales image-scales graph-labels small-data false-alarms power comparison auto-alpha
 
-.PHONY: demo setup venv lab export refresh lint test test-browser docs bench bench-scale results pins
+.PHONY: demo setup venv lab export refresh lint test test-data test-browser docs bench bench-scale results pins
 
 demo: $(READY)
 	$(BIN)/qupid reproduce orbit
@@ -45,13 +45,17 @@ lint: $(READY)
 	$(BIN)/ruff format --check --quiet
 	$(BIN)/mypy
 
-test test-browser: export QUPID_OFFLINE = 1
-test test-browser: export QUPID_PROGRESS = 0
-test test-browser: export OMP_NUM_THREADS = 1
+test test-data test-browser: export QUPID_OFFLINE = 1
+test test-data test-browser: export QUPID_PROGRESS = 0
+test test-data test-browser: export OMP_NUM_THREADS = 1
 
 test: lint
 	$(BIN)/nbdev-test nbs/internals
 	$(BIN)/pytest --quiet --numprocesses auto --dist worksteal
+
+# Only the tests that need the data sets in QUPID_DATA.
+test-data: $(READY)
+	$(BIN)/pytest --quiet --numprocesses auto --dist worksteal -m data
 
 test-browser: docs node_modules/katex
 	$(BIN)/nbdev-test --skip-folder-re '^([_.]|internals)'

@@ -16,6 +16,18 @@ def cache(tmp_path_factory, monkeypatch):
     return folder
 
 
+def pytest_itemcollected(item):
+    if "real_data" in item.fixturenames:
+        item.add_marker("data")
+
+
+@pytest.fixture(autouse=True)
+def no_data_unless_asked_for(request, monkeypatch):
+    """A test that would fail for a newcomer, who has no data, fails for everyone."""
+    if "real_data" not in request.fixturenames:
+        monkeypatch.delenv("QUPID_DATA", raising=False)
+
+
 @pytest.fixture
 def real_data():
     """Find a file in QUPID_DATA, or skip the test."""

@@ -87,7 +87,8 @@ def tiny_data(monkeypatch):
     )
     patch(_protocol, "make_orbits", lambda *_, **options: make_orbits(12, 30, **options))
     for name, stand_in in STAND_INS.items():
-        patch(_protocol if hasattr(_protocol, name) else datasets, name, stand_in)
+        patch(datasets, name, stand_in)
+        patch(_protocol, name, stand_in, raising=False)
     patch(_published, "BASES", _published.BASES[:2])
     patch(_published, "IMMUNE_BASES", _published.BASES)
     patch(_published, "IMMUNE_HEADLINES", {"three classes": 79.4})

@@ -17,6 +17,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 import pandas as pd
 import sklearn
+from scipy.spatial.distance import pdist
 from sklearn.linear_model import LogisticRegression
 from sklearn.pipeline import make_pipeline
 
@@ -31,8 +32,11 @@ from qupid import (
     Qupid,
     QupidClassifier,
     QupidRegressor,
+    RipsPersistence,
     SeriesPersistence,
+    SlicedQupid,
     Weighted,
+    compare,
 )
 from qupid._cli import _parser
 from qupid.io import read_diagrams
@@ -73,6 +77,31 @@ def samples_for_makers():
         "silhouettes": (PixelPersistence(("distance", "radial")), stars),
         "series": (SeriesPersistence(), list(rng.randn(3, 50))),
         "unweighted graphs": (HeatKernelPersistence(1, weight=None), graphs()),
+        "rips": (RipsPersistence(max_distance=0.3), clouds(3)),
+        "matrices": (RipsPersistence(metric="precomputed"), list(map(pdist, clouds(3)))),
+        "series scales": (SeriesPersistence(scales="auto"), list(rng.randn(3, 2, 70))),
+        "image scales": (PixelPersistence(scales="auto", directions=4), list(rng.rand(3, 20, 24))),
+        "labelled graphs": (
+            HeatKernelPersistence(labels="label"),
+            [{"adjacency": graph, "label": np.arange(12) % 3} for graph in graphs()],
+        ),
+    }
+
+
+def walks(count=30):
+    """Series of two classes, whose diagrams at several scales have many channels."""
+    steps = np.random.RandomState(0).randn(count, 80)
+    return steps.cumsum(axis=1) + np.arange(count)[:, None] % 2 * steps
+
+
+def comparisons():
+    """Tidy designs of two groups."""
+    diagrams, y = AlphaPersistence().transform(clouds()), np.arange(24) % 2
+    return {
+        "equal groups": compare(diagrams, y, random_state=0),
+        "unequal groups": compare(diagrams, np.arange(24) % 4 == 1, random_state=0),
+        "whole patients": compare(diagrams, y, np.arange(24) % 12),
+        "paired patients": compare(diagrams, y, np.arange(24) // 2),
     }
 
 
@@ -127,6 +156,9 @@ def vectors():
     found["signed"] = Qupid(6).fit_transform(signed)
     found["names"] = Qupid(2, basis="haar").fit(diagrams).get_feature_names_out().astype(str)
     found["multi"] = MultiQupid().fit_transform(diagrams)
+    found["sliced"] = SlicedQupid(8, 4).fit_transform(diagrams)
+    for name, result in comparisons().items():
+        found[name] = np.array([result.pvalue, *result.channels.pvalue, *result.regions.pvalue])
     for name, (maker, samples) in samples_for_makers().items():
         model = make_pipeline(maker, Qupid(5, 0, "id", binning="linear"))
         found[name] = model.fit_transform(samples)
@@ -163,7 +195,16 @@ def stored_objects():
     }
     for kind, y, classes in (("classifier", np.arange(24) % 2, 2), ("regressor", numbers, 0)):
         models |= each_candidate(kind, diagrams, y, classes)
+    series = SeriesPersistence(scales="auto").transform(walks())
+    for name, model in qupid.search.our_candidates(0, len(series[0]), 24, 2).items():
+        if name in ("all views, kernel", "best channels, local kernel"):
+            models[f"many channels: {name}"] = model.fit(series[:24], np.arange(24) % 2)
     return models | {
+        "many channels": QupidClassifier(random_state=0).fit(series[:24], np.arange(24) % 2),
+        "series diagrams": series[24:],
+        "plain diagrams": diagrams[:3],
+        "sliced": SlicedQupid(8, 4, essential="clip").fit(diagrams),
+        "comparison": comparisons()["equal groups"],
         "multi": MultiQupid().fit(diagrams),
         "regressor": regressor,
         "own candidates": QupidClassifier(own, random_state=0).fit(diagrams, ["a", "b"] * 12),
@@ -189,8 +230,12 @@ def answers(stored, folder):
         if name in stored:
             found[name] = stored[name].transform(samples)
     for name, model in stored.items():
-        if name == "multi":
+        if name in ("multi", "sliced"):
             found[name] = model.transform(new_diagrams())
+        elif name == "plain diagrams":
+            found[name] = stored["sliced"].transform(model)
+        elif name.startswith("many channels"):
+            found[name] = model.predict_proba(stored["series diagrams"])
         elif name == "named diagrams":
             found[name] = stored["named clouds"][-1].transform(model)
         elif name.startswith("regressor"):
@@ -202,8 +247,8 @@ def answers(stored, folder):
 
 def model_answers(folder):
     found = {}
-    for kind, pattern in ((Qupid, "model-*.json"), (MultiQupid, "multi-*.json")):
-        for path in folder.glob(pattern):
+    for kind, prefix in ((Qupid, "model"), (MultiQupid, "multi"), (SlicedQupid, "sliced")):
+        for path in folder.glob(f"{prefix}-*.json"):
             X = as_frame(new_diagrams()).iloc[:, ::-1] if "frame" in path.name else new_diagrams()
             found[path.name] = kind.load(path).transform(X)
     return found
@@ -222,6 +267,9 @@ def write(folder):
     Qupid(4).fit(as_frame(diagrams)).save(folder / "model-frame.json")
     MultiQupid().fit(diagrams).save(folder / "multi-defaults.json")
     MultiQupid(dtype=np.float32).fit(as_frame(diagrams)).save(folder / "multi-frame.json")
+    SlicedQupid().fit(diagrams).save(folder / "sliced-defaults.json")
+    sliced = SlicedQupid(8, 3, essential="clip", dtype=np.float32)
+    sliced.fit(as_frame(diagrams)).save(folder / "sliced-frame.json")
     stored = stored_objects()
     (folder / "objects.pickle.xz").write_bytes(lzma.compress(pickle.dumps(stored)))
     np.savez_compressed(folder / "answers.npz", **answers(stored, folder))

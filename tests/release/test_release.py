@@ -12,6 +12,8 @@ import sklearn
 from numpy.testing import assert_allclose
 from sklearn.base import clone
 
+from qupid.plots import plot_comparison
+
 pytestmark = pytest.mark.usefixtures("both_paths")
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/interface.json"))
@@ -48,7 +50,7 @@ def assert_same(found, path):
 
 
 def test_every_release_is_on_record():
-    assert {"59f0542", "03a1249"} <= {folder.name for folder in RELEASES}
+    assert {"59f0542", "03a1249", "757b522"} <= {folder.name for folder in RELEASES}
 
 
 def test_names_and_signatures(promised):
@@ -86,6 +88,12 @@ def test_model_files(release):
 def test_pickles(release, stored):
     assert_same(record.answers(stored, release), release / "answers.npz")
     assert any("kernel" in name for name in [*stored, *stored["classifier"][-1].estimators_])
+
+
+def test_a_pickled_comparison_prints_and_draws(stored):
+    if "comparison" in stored:
+        assert "Samples: 0 (12), 1 (12)." in str(stored["comparison"])
+        assert len(plot_comparison(stored["comparison"])) > 0
 
 
 def test_pickled_estimators_are_whole(stored, tmp_path):
