@@ -157,8 +157,14 @@ website:
                   - internals/learning/candidates.ipynb
                   - internals/learning/training.ipynb
                   - internals/learning/removal.ipynb
-                  - internals/learning/permutations.ipynb
-                  - internals/learning/regions.ipynb
+              - section: Inference
+                contents:
+                  - internals/inference/study.ipynb
+                  - internals/inference/design.ipynb
+                  - internals/inference/permutations.ipynb
+                  - internals/inference/energy.ipynb
+                  - internals/inference/regions.ipynb
+                  - internals/inference/summary.ipynb
               - section: Files
                 contents:
                   - internals/files/inputs.ipynb
@@ -201,6 +207,7 @@ website:
                   - internals/studies/comparison_runs.ipynb
                   - internals/studies/specialists.ipynb
                   - internals/studies/specialist_runs.ipynb
+                  - internals/studies/designs.ipynb
                   - internals/studies/simulations.ipynb
                   - internals/studies/stand_ins.ipynb
               - internals/legacy.ipynb

@@ -94,6 +94,11 @@ def main() -> None:
     clouds, y = datasets.make_holes(100, 1000, random_state=0)
     test = partial(compare, AlphaPersistence().transform(clouds), y)
     report.add("200 samples, 9,999 permutations", medians({0: test}, 3)[0], "seconds", "compare")
+    covariates = np.random.default_rng(0).normal(size=(200, 3))
+    adjusted = partial(test, covariates=covariates)
+    report.add(
+        "the same, with three covariates", medians({0: adjusted}, 3)[0], "seconds", "compare"
+    )
     for name, diagrams in collections():
         agreement(report, name, diagrams)
     report.finish()

@@ -24,7 +24,7 @@ import pandas as pd
 import psutil
 
 ROOT = Path(__file__).resolve().parents[1]
-FIRST_RELEASE, LAST_RELEASE = "59f0542", "03a1249"
+FIRST_RELEASE, LAST_RELEASE = "59f0542", "757b522"
 CORES = os.cpu_count() or 1
 WORKERS = {"one worker": 1, "all cores": CORES}
 Job = Callable[[], Any]

@@ -380,7 +380,8 @@ def fetch_lung_cells() -> pd.DataFrame:
     -------
     pandas.DataFrame
         Each row is a cell, with its "x", "y" and type, "immune". "image_id" repeats across
-        patients and "patientImage_id" does not. "stage" belongs to the "patient_id".
+        patients and "patientImage_id" does not. "stage", "age", "survival_days" and
+        "survival_status", which is 1 for a death, belong to the "patient_id".
     """
     name = "lung_df_small.csv.gz"
     return _fetch(name, f"{_LUNGS}/{name}", _collections.read_csv).iloc[:, 2:]

@@ -7,7 +7,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 from qupid import Weighted, compare
-from qupid._learning.permutations import Design, relabellings
+from qupid._inference.design import make_design
+from qupid._inference.permutations import orders
+from qupid._inference.study import read_study
 from qupid.plots import plot_comparison
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -97,14 +99,14 @@ def test_small_designs_are_exact():
 def test_relabellings_respect_a_mixed_design(count):
     patients, labels = (
         np.array([0, 0, 1, 2, 2, 3, 3, 3, 4, 4]),
-        np.array([0, 0, 1, 1, 1, 0, 1, 2, 0, 1]),
+        np.array([0, 0, 1, 1, 1, 0, 1, 2, 0, 2]),
     )
-    design = Design.of(labels, patients)
-    found = relabellings(design, count, np.random.default_rng(0))
-    assert len(found) == min(3 * 6 * 2, count + 1) and (found[0] == design.labels).all()
-    assert len(np.unique(found, axis=0)) == 36 or count == 20
-    for rows in design.members():
-        assert (np.sort(found[:, rows]) == np.sort(design.labels[rows])).all()
+    design = make_design(read_study(labels, 10, patients, None, None, "classes"))
+    codes = design.scores.argmax(axis=1)
+    found, _ = orders(codes, design.strata, count, np.random.default_rng(0))
+    assert len(found) == min(3 * 6 * 2, count + 1) and (found[0] == range(8)).all()
+    assert len(np.unique(codes[found], axis=0)) == 36 or count == 20
+    assert (design.strata[found] == design.strata).all() and (np.sort(found) == range(8)).all()
 
 
 def clustered(patients, seed):
@@ -147,7 +149,7 @@ def test_many_channels_are_corrected_for():
     "change, message",
     [
         ({"y": Y[1:]}, "each of 24"),
-        ({"y": np.linspace(0, 1, 24)}, "classes"),
+        ({"y": np.linspace(0, 1, 24)}, "classes.*outcome"),
         ({"y": ["one"] * 24}, "two or more"),
         ({"groups": [None] * 24}, "groups has no value for sample 0"),
         ({"n_resamples": 0}, "n_resamples"),

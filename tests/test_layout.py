@@ -16,7 +16,10 @@ MODULES = {
     if path not in (PACKAGE / "_modidx.py", PACKAGE / "__init__.py")
 }
 # A module imports only from its own folder and from those before it.
-ORDER = "_shared _input _persistence _binning _learning _files public _studies _cli _core _kernel"
+ORDER = (
+    "_shared _input _persistence _binning _learning _inference _files public _studies _cli "
+    "_core _kernel"
+)
 
 
 def rank(module):

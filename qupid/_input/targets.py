@@ -7,50 +7,68 @@ __all__ = ['per_sample', 'encode_classes', 'check_targets', 'check_weights']
 
 # %% ../../nbs/internals/input/targets.ipynb #aa3d34bc
 from decimal import Decimal
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from sklearn.utils.multiclass import type_of_target
 
 from .arrays import as_numbers
 from .._shared.types import Floats, Indices
 
 # %% ../../nbs/internals/input/targets.ipynb #f079f115
+def _is_missing(value: Any) -> bool:
+    if isinstance(value, str):  # as NumPy and pandas write a missing value; "None" may be a label
+        return value.strip() in ("", "nan", "NaN", "<NA>", "NaT")
+    return str(value) in ("None", "nan", "NaN", "<NA>", "NaT", "--")
+
+
 def per_sample(name: str, values: Any, count: int) -> NDArray[Any]:
     if np.ma.is_masked(values):  # it is missing, whatever number lies under the mask
         values = values.tolist()
+    elif hasattr(values, "column_names") and values.num_columns == 1:
+        values = values.column(0)
+    if hasattr(values, "to_pylist"):  # NumPy would give a null in an Arrow category a label
+        values = values.to_pylist()
     array = np.asarray(values, object)
     if array.shape not in ((count,), (count, 1)):
         raise ValueError(
             f"{name} must hold one value for each of {count} samples, got shape {array.shape}."
         )
     for i, value in enumerate(array.ravel()):
-        if not isinstance(value, str) and str(value) in ("None", "nan", "<NA>", "NaT", "--"):
+        if _is_missing(value):
             raise ValueError(
-                f"{name} has no value for sample {i}: {value}. Fill it in, or drop it."
+                f"{name} has no value for sample {i}: {value!r}. Fill it in, or drop it."
             )
     return np.asarray(values).ravel()
 
 
-def encode_classes(y: Any, count: int) -> tuple[NDArray[Any], Indices]:
+def _is_class(label: Any) -> bool:
+    if isinstance(label, float | np.floating):
+        return label.is_integer()
+    return isinstance(label, str | Integral | np.bool_ | np.datetime64)
+
+
+def encode_classes(
+    y: Any, count: int, if_measured: str = "For a measured y, use QupidRegressor."
+) -> tuple[NDArray[Any], Indices]:
     """The classes, and each sample's position among them."""
     labels = per_sample("y", y, count)
     if labels.dtype == object and not all(isinstance(label, str) for label in labels):
         if any(isinstance(label, str) for label in labels):
             raise ValueError("y mixes text with other values. Convert them all to text.")
         labels = np.array(labels.tolist())
-    if (kind := type_of_target(labels, "y")) not in ("binary", "multiclass"):
+    if not all(map(_is_class, labels)):
         raise ValueError(
-            f"y must hold classes, but its values are {kind}. Use words or integers, or QupidRegressor."
+            f"y must hold classes, as words or whole numbers, but its values are continuous. "
+            f"{if_measured}"
         )
     classes, codes, sizes = np.unique(labels, return_inverse=True, return_counts=True)
     if len(classes) < 2 or sizes.min() < 2:
         raise ValueError(
             f"y needs two or more classes of two or more samples each, but class "
             f"{classes.tolist()[sizes.argmin()]!r} has {sizes.min()} of {count}. "
-            "Add samples, or merge classes."
+            f"Add samples, or merge classes. {if_measured}"
         )
     return classes, codes
 

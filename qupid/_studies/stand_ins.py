@@ -68,6 +68,9 @@ def _connectomes() -> tuple[Any, Any]:
 def _lung_cells() -> pd.DataFrame:
     rng, image = np.random.default_rng(0), np.arange(3600) // 100
     columns = {"patient_id": image // 3, "image_id": image % 3, "stage": 1 + image // 3 % 2}
+    people = {"age": rng.integers(40, 80, 12), "survival_days": rng.integers(100, 3000, 12)}
+    columns |= {name: values[image // 3] for name, values in people.items()}
+    columns["survival_status"] = np.sign(image // 3 % 3)
     cells = pd.DataFrame(rng.uniform(0, 600, (3600, 2)), columns=["x", "y"]).assign(**columns)
     return cells.assign(patientImage_id=image, immune=rng.choice(["immune", "other"], 3600))
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from .._learning.regions import Points
+from .._inference.regions import Points
 from .._shared.types import Array
 from ..differences import Comparison
 from ._style import COLOURS, Axes, ManyAxes, channel_title, panels, plain, series
@@ -63,7 +63,8 @@ def plot_comparison(
     """Draw the regions in which groups differ, over the points of the groups' diagrams.
 
     A box has the colour of the group that has more points in it, and its number in the
-    summary. If no region differs, nothing is drawn, and the figure says so.
+    summary. For a measured outcome or survival, the groups are the samples with a lower and
+    with a higher value or risk. If no region differs, nothing is drawn, and the figure says so.
 
     Parameters
     ----------

@@ -1,0 +1,1 @@
+"""Permutation tests of diagrams: designs, statistics and regions."""
