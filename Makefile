@@ -4,12 +4,13 @@ VENV := .venv
 export PATH := $(CURDIR)/$(VENV)/bin:$(PATH)
 BIN := $(VENV)/bin
 READY := $(VENV)/.ready
+QUARTO_VERSION := 1.9.38
 
 EXPERIMENTS := orbit orbit-transforms orbit-resolution orbit-timing orbit-best \
 	graphs graphs-sweep graphs-diagonal graphs-best mutag immune-cells immune-sweep immune-raw immune-best \
 	new-data series-scales image-scales graph-labels small-data false-alarms power comparison auto-alpha
 
-.PHONY: demo setup venv lab export refresh lint test test-data test-browser docs bench bench-scale results pins
+.PHONY: demo setup venv lab export refresh lint test test-data test-browser quarto docs bench bench-scale results pins
 
 demo: $(READY)
 	$(BIN)/qupid reproduce orbit
@@ -22,7 +23,7 @@ venv:
 	@$(BIN)/python -m pip --version >/dev/null 2>&1 || { rm -rf $(VENV); $(PYTHON) -m venv $(VENV); } || \
 		{ rm -rf $(VENV); echo "On Debian or Ubuntu, install python3-venv and try again." >&2; exit 1; }
 
-$(READY): settings.ini constraints.txt
+$(READY): settings.ini pyproject.toml constraints.txt
 	@$(MAKE) --no-print-directory venv
 	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[dev,fast,volumes]'
 	touch $@
@@ -57,16 +58,26 @@ test: lint
 test-data: $(READY)
 	$(BIN)/pytest --quiet --numprocesses auto --dist worksteal -m data
 
-test-browser: docs node_modules/katex
+test-browser: docs
 	$(BIN)/nbdev-test --skip-folder-re '^([_.]|internals)'
 	$(BIN)/pytest --quiet --numprocesses auto --dist worksteal tests/browser
 
-# The site loads KaTeX from a CDN; the browser test serves this copy in its place.
-node_modules/katex:
-	npm install --no-save --no-package-lock --no-audit --no-fund --prefix . katex@0.16.11
+# A Quarto on the path is used as it is. Otherwise the pinned one goes into .venv, from conda-forge
+# or with its own installer on PyPI. conda-forge's needs a launcher that sets up its environment.
+CONDA = $(shell command -v micromamba || command -v mamba || command -v conda)
+QUARTO_ENV = $(CURDIR)/$(VENV)/quarto
+FROM_CONDA = "$(CONDA)" create -qy -p "$(QUARTO_ENV)" --override-channels -c conda-forge quarto=$(QUARTO_VERSION) \
+	&& printf '\#!/bin/sh\nexec "$(CONDA)" run -p "$(QUARTO_ENV)" quarto "$$@"\n' >$(BIN)/quarto && chmod +x $(BIN)/quarto
 
-docs: $(READY)
-	$(BIN)/python tools/build_docs.py
+quarto: $(READY)
+	@command -v quarto >/dev/null || { [ -n "$(CONDA)" ] && $(FROM_CONDA); } \
+		|| $(BIN)/python -m pip install --quiet quarto-cli==$(QUARTO_VERSION) 2>/dev/null \
+		|| { echo "Install Quarto $(QUARTO_VERSION) from https://quarto.org/docs/download/, and run make again." >&2; exit 1; }
+
+# nbdev hides Quarto's output, so its warnings are read from its log.
+docs: quarto
+	QUARTO_LOG="$(CURDIR)/$(VENV)/quarto.log" $(BIN)/nbdev-docs
+	@! grep -A2 WARN $(VENV)/quarto.log
 
 # Benchmarks want a quiet machine. SAVE=--save writes their tables into results/.
 bench: $(READY)

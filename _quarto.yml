@@ -1,7 +1,3 @@
-project:
-  type: website
-  output-dir: _docs
-
 website:
   title: Qupid
   description: Persistence diagrams to machine-learning features.
@@ -11,6 +7,8 @@ website:
     left:
       - text: Book
         href: index.ipynb
+      - text: Your data
+        href: index.ipynb#start-from-your-data
       - text: Reference
         href: reference/index.md
       - text: Contributing
@@ -65,151 +63,29 @@ website:
               - guides/scale.ipynb
               - guides/glossary.ipynb
           - section: Reference
-            contents:
-              - text: All names
-                href: reference/index.md
-              - reference/diagrams.md
-              - reference/quantization.md
-              - reference/transforms.md
-              - reference/vectorizer.md
-              - reference/graphs.md
-              - reference/images.md
-              - reference/series.md
-              - reference/density.md
-              - reference/rips.md
-              - reference/multi.md
-              - reference/search.md
-              - reference/differences.md
-              - reference/sliced.md
-              - reference/explanations.md
-              - reference/experiments.md
-              - reference/datasets.md
-              - reference/interop.md
-              - reference/io.md
-              - reference/plots.md
-              - reference/widgets.md
-              - reference/speed.md
+            href: reference/index.md
+            contents: reference/*.md
           - section: Internals
+            href: internals/overview.ipynb
             contents:
-              - internals/overview.ipynb
               - section: Shared
-                contents:
-                  - internals/shared/types.ipynb
-                  - internals/shared/parameters.ipynb
-                  - internals/shared/parallel.ipynb
-                  - internals/shared/compiler.ipynb
-                  - internals/shared/compile_ahead.ipynb
+                contents: internals/shared/*
               - section: Input
-                contents:
-                  - internals/input/arrays.ipynb
-                  - internals/input/frames.ipynb
-                  - internals/input/headings.ipynb
-                  - internals/input/columns.ipynb
-                  - internals/input/foreign.ipynb
-                  - internals/input/infinity.ipynb
-                  - internals/input/channels.ipynb
-                  - internals/input/samples.ipynb
-                  - internals/input/mixups.ipynb
-                  - internals/input/targets.ipynb
-                  - internals/input/clouds.ipynb
-                  - internals/input/distances.ipynb
-                  - internals/input/pictures.ipynb
-                  - internals/input/sequences.ipynb
-                  - internals/input/adjacency.ipynb
+                contents: internals/input/*
               - section: Persistence
-                contents:
-                  - internals/persistence/makers.ipynb
-                  - internals/persistence/cost.ipynb
-                  - internals/persistence/rounding.ipynb
-                  - internals/persistence/alpha.ipynb
-                  - internals/persistence/planar.ipynb
-                  - internals/persistence/delaunay.ipynb
-                  - internals/persistence/planar_density.ipynb
-                  - internals/persistence/rips.ipynb
-                  - internals/persistence/cubical.ipynb
-                  - internals/persistence/valleys.ipynb
-                  - internals/persistence/silhouettes.ipynb
-                  - internals/persistence/graphs.ipynb
-                  - internals/persistence/graph_loops.ipynb
-                  - internals/persistence/filtrations.ipynb
+                contents: internals/persistence/*
               - section: Binning
-                contents:
-                  - internals/binning/blocks.ipynb
-                  - internals/binning/grids.ipynb
-                  - internals/binning/grid_learning.ipynb
-                  - internals/binning/bins.ipynb
-                  - internals/binning/bin_loops.ipynb
-                  - internals/binning/transforms.ipynb
-                  - internals/binning/vectors.ipynb
-                  - internals/binning/views.ipynb
-                  - internals/binning/slices.ipynb
-                  - internals/binning/bands.ipynb
+                contents: internals/binning/*
               - section: Learning
-                contents:
-                  - internals/learning/copies.ipynb
-                  - internals/learning/splits.ipynb
-                  - internals/learning/features.ipynb
-                  - internals/learning/learners.ipynb
-                  - internals/learning/kernel.ipynb
-                  - internals/learning/forest.ipynb
-                  - internals/learning/calibration.ipynb
-                  - internals/learning/relevance.ipynb
-                  - internals/learning/candidates.ipynb
-                  - internals/learning/training.ipynb
-                  - internals/learning/removal.ipynb
+                contents: internals/learning/*
               - section: Inference
-                contents:
-                  - internals/inference/study.ipynb
-                  - internals/inference/design.ipynb
-                  - internals/inference/permutations.ipynb
-                  - internals/inference/energy.ipynb
-                  - internals/inference/regions.ipynb
-                  - internals/inference/summary.ipynb
+                contents: internals/inference/*
               - section: Files
-                contents:
-                  - internals/files/inputs.ipynb
-                  - internals/files/unpacking.ipynb
-                  - internals/files/sources.ipynb
-                  - internals/files/text.ipynb
-                  - internals/files/layout.ipynb
-                  - internals/files/tables.ipynb
-                  - internals/files/formats.ipynb
-                  - internals/files/binary.ipynb
-                  - internals/files/roles.ipynb
-                  - internals/files/images.ipynb
-                  - internals/files/writing.ipynb
-                  - internals/files/model_file.ipynb
-                  - internals/files/cache.ipynb
-                  - internals/files/downloads.ipynb
-                  - internals/files/collections.ipynb
-                  - internals/files/tudataset.ipynb
+                contents: internals/files/*
               - section: Figures
-                contents:
-                  - internals/plots/style.ipynb
-                  - internals/plots/data.ipynb
-                  - internals/plots/measures.ipynb
-                  - internals/plots/results.ipynb
-                  - internals/plots/explanation.ipynb
-                  - internals/plots/comparison.ipynb
-                  - internals/plots/slices.ipynb
-                  - internals/plots/explorer.ipynb
+                contents: internals/plots/*
               - section: Studies
-                contents:
-                  - internals/studies/protocol.ipynb
-                  - internals/studies/catalogue.ipynb
-                  - internals/studies/reproduce.ipynb
-                  - internals/studies/published.ipynb
-                  - internals/studies/peers.ipynb
-                  - internals/studies/orbit_runs.ipynb
-                  - internals/studies/graph_runs.ipynb
-                  - internals/studies/immune_runs.ipynb
-                  - internals/studies/new_data_runs.ipynb
-                  - internals/studies/comparison_runs.ipynb
-                  - internals/studies/specialists.ipynb
-                  - internals/studies/specialist_runs.ipynb
-                  - internals/studies/designs.ipynb
-                  - internals/studies/simulations.ipynb
-                  - internals/studies/stand_ins.ipynb
+                contents: internals/studies/*
               - internals/legacy.ipynb
 
 format:
@@ -217,3 +93,11 @@ format:
     theme: default
     css: styles.css
     toc: true
+    code-copy: true
+    code-overflow: wrap
+    highlight-style: github
+    html-math-method: mathml  # the browser sets it, so no script is fetched
+    grid:
+      sidebar-width: 250px
+      body-width: 880px  # room for lines of code that are 100 characters long
+      margin-width: 210px

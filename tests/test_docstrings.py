@@ -6,7 +6,8 @@ import inspect
 import re
 
 import pytest
-import reference
+
+from tools import reference
 
 PUBLIC = {}
 for module in reference.public_modules():

@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-import pack_results
+from tools import pack_results
 
 ROOT = Path(__file__).resolve().parents[1]
 

@@ -10,10 +10,12 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-import nbformat
 import numpy as np
-from pages import code_cells, imports
+from fastcore.nbio import mk_cell
+from nbdev.process import Processor
 from PIL import Image
+
+from tools.pages import STAGED, code_cells, imports, page_of
 
 SCRIPT = Path(__file__).with_name("sliders.js").read_text(encoding="utf-8")
 SWEPT = r"(?m)^explore_(filtration|orbits|pipeline|heat|resolution|comparison|slices)\("
@@ -67,7 +69,7 @@ def _control(name: str, values: list[Any], start: Any) -> str:
 
 
 def _draw(explorer: Any, sweeps: dict[str, list[Any]], folder: Path) -> None:
-    folder.mkdir(parents=True)
+    folder.mkdir(parents=True, exist_ok=True)
     for steps in product(*(enumerate(values) for values in sweeps.values())):
         for name, (_, value) in zip(sweeps, steps):
             explorer.controls[name].value = value
@@ -77,19 +79,23 @@ def _draw(explorer: Any, sweeps: dict[str, list[Any]], folder: Path) -> None:
         picture.save(folder / f"{'-'.join(str(i) for i, _ in steps)}.webp", lossless=True)
 
 
-def add_sliders(page: Path, notebook: Any, frames: Path) -> None:
-    """Put controls above the still picture of each explorer, and write its frames."""
-    for cell in notebook.cells:
-        if cell.cell_type == "code" and (kind := re.search(SWEPT, cell.source)):
-            explorer = _explorer(page, cell.source)
-            sweeps = _sweeps(kind[1], explorer.controls)
-            controls = "".join(
-                _control(k, v, explorer.controls[k].value) for k, v in sweeps.items()
-            )
-            name = f"{kind[1]}-{hashlib.sha256(explorer.picture.value).hexdigest()[:8]}"
-            if not (frames / name).exists():
-                _draw(explorer, sweeps, frames / name)
-            folder = f"{'../' * (len(page.parts) - 1)}{frames.name}/{name}"
-            html = f'<div class="sliders" data-frames="{folder}" hidden>{controls}</div>'
-            html += f"<script>{SCRIPT}</script>"
-            cell.outputs.insert(0, nbformat.v4.new_output("display_data", {"text/html": html}))
+def _panel(page: Path, kind: str, source: str) -> str:
+    """Write an explorer's frames, and return its controls."""
+    explorer = _explorer(page, source)
+    sweeps = _sweeps(kind, explorer.controls)
+    controls = "".join(_control(k, v, explorer.controls[k].value) for k, v in sweeps.items())
+    folder = f"frames/{kind}-{hashlib.sha256(explorer.picture.value).hexdigest()[:8]}"
+    if len(list((STAGED / folder).glob("*"))) < np.prod([*map(len, sweeps.values())]):
+        _draw(explorer, sweeps, STAGED / folder)
+    folder = "../" * (len(page.parts) - 1) + folder
+    return f'<div class="sliders" data-frames="{folder}" hidden>{controls}</div>'
+
+
+class Sliders(Processor):
+    """An nbdev processor that gives controls to the still picture of each explorer."""
+
+    def end(self) -> None:
+        for i, cell in reversed(list(enumerate(self.nb.cells))):
+            if cell.cell_type == "code" and (kind := re.search(SWEPT, cell.source)):
+                html = f"{_panel(page_of(self.nb), kind[1], cell.source)}<script>{SCRIPT}</script>"
+                self.nb.cells.insert(i + 1, mk_cell(f"```{{=html}}\n{html}\n```", "markdown"))

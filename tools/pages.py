@@ -1,28 +1,30 @@
-"""What a notebook gains on its way to the site: the imports that its examples need, and a link."""
+"""What a notebook gains on its way to the site. pyproject.toml names these nbdev processors."""
 
 import ast
 import re
 import subprocess
 import sys
+from base64 import b64decode
 from pathlib import Path
 from typing import Any
 
-import nbformat
+import yaml
+from fastcore.nbio import mk_cell, read_nb
+from nbdev.process import Processor
 
 import qupid
 
 NOTEBOOKS = Path(__file__).resolve().parents[1] / "nbs"
+STAGED = NOTEBOOKS.with_name("_proc")
 PAGES = sorted(
     path.relative_to(NOTEBOOKS)
     for pattern in ("*.ipynb", "data/*.ipynb", "guides/*.ipynb", "case_studies/*.ipynb")
     for path in NOTEBOOKS.glob(pattern)
 )
-LINK_PLACE = '<span class="download"></span>'
 
 
 def code_cells(page: Path) -> list[str]:
-    cells = nbformat.read(NOTEBOOKS / page, as_version=4).cells
-    return [cell.source for cell in cells if cell.cell_type == "code"]
+    return [cell.source for cell in read_nb(NOTEBOOKS / page).cells if cell.cell_type == "code"]
 
 
 def is_shown(source: str) -> bool:
@@ -57,18 +59,44 @@ def imports(page: Path) -> str:
     return subprocess.check_output(ruff, input=lines + "\n", text=True, cwd=NOTEBOOKS).strip()
 
 
-def add_header(page: Path, notebook: Any) -> None:
-    """Put the link and the imports under the title."""
-    header = [nbformat.v4.new_markdown_cell(LINK_PLACE)]
-    if needed := imports(page):
-        options = "#| code-fold: true\n#| code-summary: The imports for the code on this page\n"
-        header.append(nbformat.v4.new_code_cell(options + needed))
-    notebook.cells[1:1] = header
+def page_of(notebook: Any) -> Path:
+    return Path(notebook.path_).resolve().relative_to(NOTEBOOKS)
 
 
-def add_download(page: Path, site: Path) -> None:
-    """Publish the notebook beside its page. A renderer would point this link at the page."""
-    (site / page).write_bytes((NOTEBOOKS / page).read_bytes())
-    link = f'<a class="download" href="{page.name}" download>Download this page as a notebook</a>'
-    html = (site / page).with_suffix(".html")
-    html.write_text(html.read_text(encoding="utf-8").replace(LINK_PLACE, link), encoding="utf-8")
+class Header(Processor):
+    """The front matter, a link to the notebook, and the imports that its examples need."""
+
+    def end(self) -> None:
+        page, matter = page_of(self.nb), self.nb.frontmatter_
+        del matter["output-file"]  # pages keep their notebooks' names
+        for cell in read_nb(self.nb.path_).cells:
+            if "# The thumbnail" in cell.source:
+                thumbnail = (STAGED / page).with_suffix(".png")
+                thumbnail.write_bytes(b64decode("".join(cell.outputs[0]["data"]["image/png"])))
+                matter |= {"image": thumbnail.name, "image-alt": matter["title"]}
+        header = [mk_cell(f"---\n{yaml.dump(matter)}---\n", "raw")]
+        if page in PAGES:
+            link = f'(/downloads/{page.as_posix()}){{.download download="{page.name}"}}'
+            header.append(mk_cell(f"[Download this page as a notebook]{link}", "markdown"))
+        if page in PAGES and (needed := imports(page)):
+            options = "#| code-fold: true\n#| code-summary: The imports for the code on this page\n"
+            header.append(mk_cell(options + needed))
+        self.nb.cells[:1] = header
+
+
+def _callout(quote: re.Match[str]) -> str:
+    return f'::: {{.callout-warning title="{quote[1]}"}}\n{quote[2]}\n:::'
+
+
+def for_quarto(cell: Any) -> None:
+    """Turn what reads well in Jupyter into Quarto's callouts and numbered figures."""
+    if cell.cell_type == "markdown":
+        cell.source = re.sub(r"(?m)^> \*\*(.+?)\.\*\* (.+)$", _callout, cell.source)
+        cell.source = re.sub(r"\[[^]]+\]\(#(fig-[\w-]+)\)", r"@\1", cell.source)
+        return
+    outputs = [output["data"] for output in cell.get("outputs", []) if "data" in output]
+    for data in (data for data in outputs if "text/html" in data):
+        # For any HTML output, Quarto would fetch jQuery and require.js.
+        data["text/markdown"] = f"```{{=html}}\n{''.join(data.pop('text/html'))}\n```\n"
+    if "#| fig-cap:" in cell.source and "#| label:" not in cell.source:
+        cell.source = f"#| label: fig-{cell.id}\n{cell.source}"

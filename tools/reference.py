@@ -19,21 +19,6 @@ import qupid
 
 NOTEBOOKS = Path(__file__).resolve().parents[1] / "nbs"
 FIGURES = ("plots", "widgets")
-TYPES = {
-    "Diagram": "an array of (birth, death) rows, a `Weighted`, or a frame with such columns",
-    "Sample": "one diagram, or a list or dict with a diagram for each channel",
-    "Samples": "a list or Series of samples, or a frame with a column for each channel",
-    "Diagrams": "the diagrams of one sample, as a list or a dict of arrays",
-    "ChannelName": "a channel's number or name",
-    "Cloud": "an array with a row for each point, or a frame with columns such as x and y",
-    "Graph": "a networkx graph or an adjacency matrix",
-    "Resolution`, `Alpha`, `Bounds": "a setting for both axes or for each, or a dict by channel",
-    "Floats`, `Array": "a NumPy array, of `float64` or of any type",
-    "PathName": "a string or a path",
-    "Seed": "an integer, a NumPy generator or None",
-    "Splitter": "one of scikit-learn's, such as `KFold`",
-    "ManyAxes": "a list or array of matplotlib axes",
-}
 
 
 def public_modules() -> list[ModuleType]:
@@ -147,15 +132,9 @@ def _entry(name: str, thing: Any, module: str) -> Iterator[str]:
         yield from _entry(f"{name}.{member}", value, module)
 
 
-def write(folder: Path) -> None:
-    """Write a page for each public module, and an index of all names."""
-    folder.mkdir()
-    index = [
-        '---\ntitle: "Reference"\n---\n',
-        "These names are public, and later releases keep them working. Those in bold can also be",
-        "imported from `qupid` itself. Anything with a leading underscore may change.\n",
-        "| module | names |\n|--|-----|",
-    ]
+def files() -> Iterator[tuple[str, bytes]]:
+    """The name and content of a page for each public module, its pictures, and all names."""
+    index = ["| module | names |\n|--|-----|"]
     for module in public_modules():
         page = module.__name__.removeprefix("qupid.")
         parts = [f'---\ntitle: "{module.__name__}"\n---', (module.__doc__ or "").partition("\n")[0]]
@@ -163,15 +142,9 @@ def write(folder: Path) -> None:
         for name in sorted(module.__all__, key=str.isupper):
             parts += _entry(name, getattr(module, name), page)
             if page in FIGURES:
-                (folder / f"{name}.png").write_bytes(b64decode(_drawings(name)[0][3][0]))
+                yield f"{name}.png", b64decode(_drawings(name)[0][3][0])
             mark = "**" * (name in qupid.__all__)
             links.append(f"[{mark}`{name}`{mark}]({page}.md#{name})")
-        (folder / f"{page}.md").write_text("\n\n".join(parts) + "\n", encoding="utf-8")
+        yield f"{page}.md", "\n\n".join(parts).encode() + b"\n"
         index.append(f"| [{module.__name__}]({page}.md) | {', '.join(links)} |")
-    index += [
-        "\n## Types\n",
-        "The signatures that `help` and Jupyter show use these short names.\n",
-        "| name | stands for |\n|--|-----|",
-        *(f"| `{name}` | {meaning} |" for name, meaning in TYPES.items()),
-    ]
-    (folder / "index.md").write_text("\n".join(index) + "\n", encoding="utf-8")
+    yield "_names.txt", "\n".join(index).encode() + b"\n"

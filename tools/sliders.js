@@ -2,6 +2,8 @@
 {
   const panel = document.currentScript.previousElementSibling;
   const controls = [...panel.querySelectorAll("input, select")];
+  const picture = [...panel.previousElementSibling.querySelectorAll("img")].at(-1);
+  picture.closest(".cell-output").before(panel);
   panel.hidden = false;
   panel.addEventListener("input", () => {
     const positions = controls.map((control) => control.selectedIndex ?? control.value);
@@ -9,7 +11,6 @@
       const text = JSON.parse(slider.dataset.texts)[slider.value];
       slider.nextElementSibling.value = slider.ariaValueText = text;
     }
-    const picture = panel.closest(".cell").querySelector("img");
     picture.src = `${panel.dataset.frames}/${positions.join("-")}.webp`;
   });
 }

@@ -19,6 +19,7 @@ jobs:
       - uses: actions/setup-python@v5
         with:
           python-version: "3.11"
+      - uses: mamba-org/setup-micromamba@v2  # make gets the pinned Quarto with it
       - run: make docs
       - uses: actions/upload-pages-artifact@v3
         with:

@@ -21,17 +21,9 @@ def browser():
 
 @pytest.fixture
 def page(browser):
-    """A page that reaches loopback only, and finds KaTeX in node_modules."""
-
-    def answer(route):
-        url = route.request.url
-        if "/katex@" in url:
-            route.fulfill(path=ROOT / "node_modules/katex/dist" / url.partition("/dist/")[2])
-        else:
-            route.abort()
-
+    """A page that reaches loopback only."""
     with browser.new_context(viewport={"width": 1360, "height": 1000}) as context:
-        context.route(lambda url: urlsplit(url).hostname != "127.0.0.1", answer)
+        context.route(lambda url: urlsplit(url).hostname != "127.0.0.1", lambda r: r.abort())
         yield context.new_page()
 
 

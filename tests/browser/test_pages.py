@@ -5,10 +5,11 @@ import sys
 from importlib.metadata import packages_distributions, requires
 from pathlib import Path
 
-import pages
 import pytest
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
+
+from tools import pages
 
 
 def installed_with(name, extras=(), found=None):

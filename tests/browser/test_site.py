@@ -5,17 +5,17 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
-import pages
 import pytest
 from playwright.sync_api import expect
 
 import qupid
+from tools import pages
 
 ROOT = Path(__file__).parents[2]
 SITE = ROOT / "_docs"
 PAGES = sorted(str(path.relative_to(SITE)) for path in SITE.rglob("*.html"))
 
-CLIPPED = """[...document.querySelectorAll("main, main *:not(.katex *)")]
+CLIPPED = """[...document.querySelectorAll("main, main *:not(math *)")]
     .filter(e => e.clientWidth > 9 && e.scrollWidth > e.clientWidth + 2)
     .filter(e => getComputedStyle(e).overflowX != "visible" || e.matches("main"))
     .map(e => e.innerText.slice(0, 80))"""
@@ -70,7 +70,7 @@ def test_page(name, site, page, screenshots):
     page.on("response", lambda response: response.status < 400 or faults.append(response.url))
     page.goto(f"{site}/{name}")
     page.evaluate("Promise.all([...document.images].map(i => (i.loading = 'eager', i.decode())))")
-    expect(page.locator(".math:not(:has(.katex)), .katex-error")).to_have_count(0)
+    expect(page.locator(".math, merror, .quarto-unresolved-ref")).to_have_count(0)
     links = page.eval_on_selector_all("a[href]", "links => links.map(a => a.href)")
     assert not [link for link in links if link.startswith(site) and not resolves(link)]
     page.screenshot(path=screenshots / f"{name.replace('/', '-')}.png", full_page=True)
@@ -80,8 +80,11 @@ def test_page(name, site, page, screenshots):
     page.set_viewport_size({"width": 390, "height": 800})
     page.wait_for_function("document.documentElement.scrollWidth <= 390", timeout=3000)
 
-    page.eval_on_selector_all("code, .sourceCode, .katex", "all => all.forEach(e => e.remove())")
-    assert "$" not in page.inner_text("main")
+    page.screenshot(path=screenshots / f"phone-{name.replace('/', '-')}.png", full_page=True)
+
+    assert not [code for code in page.locator("pre code").all_inner_texts() if "#| " in code]
+    page.eval_on_selector_all("code, .sourceCode, math", "all => all.forEach(e => e.remove())")
+    assert not re.search(r"\$|:::|@fig-|^title:", page.inner_text("main"), re.MULTILINE)
     outputs = " ".join(page.locator(".cell-output").all_inner_texts())
     assert not re.search(r"Explorer|VBox|Warning|Traceback|<Figure|<Axes|<matplotlib", outputs)
     assert not faults
@@ -89,10 +92,32 @@ def test_page(name, site, page, screenshots):
 
 def test_mathematics_and_search(site, page):
     page.goto(f"{site}/02_quantization.html")
-    expect(page.locator(".katex-display").first).to_be_visible()
+    expect(page.locator("math[display=block]").first).to_be_visible()
+    fonts = "document.fonts.ready.then(all => [...all].map(f => f.family + f.status).join())"
+    assert re.search('STIX Two Math"?loaded', page.evaluate(fonts))
     page.keyboard.press("/")
     page.keyboard.type("heat kernel signature")
     expect(page.locator("a[href*='05_graphs.html#']").first).to_be_visible()
+
+
+def test_code_keeps_its_lines_and_can_be_copied(site, page):
+    page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    page.goto(f"{site}/index.html")
+    page.locator(".cell .code-copy-button").first.click()
+    copied = page.evaluate("navigator.clipboard.readText()")
+    assert copied.count("\n") > 2 and copied in "".join(pages.code_cells(Path("index.ipynb")))
+
+
+def test_the_gallery_has_a_picture_for_every_kind_of_data(site, page):
+    page.goto(f"{site}/index.html")
+    links = page.eval_on_selector_all("#listing-gallery a:has(img)", "all => all.map(a => a.href)")
+    assert sorted(links) == sorted(f"{site}/{name}" for name in PAGES if name.startswith("data/"))
+
+
+def test_callouts_and_cross_references(site, page):
+    page.goto(f"{site}/09_groups.html")
+    expect(page.locator(".callout").first).to_contain_text("Check the line")
+    expect(page.locator("a.quarto-xref").first).to_contain_text("Figure")
 
 
 @pytest.mark.parametrize(
@@ -122,6 +147,9 @@ def test_sliders_work_from_plain_files(name, page, screenshots):
 
 
 @pytest.mark.parametrize("name", pages.PAGES, ids=str)
-def test_a_page_offers_its_notebook(name):
-    assert f'href="{name.name}" download' in (SITE / name).with_suffix(".html").read_text()
-    assert (SITE / name).read_bytes() == (pages.NOTEBOOKS / name).read_bytes()
+def test_a_page_offers_its_notebook(name, site, page):
+    page.goto(f"{site}/{name.with_suffix('.html')}")
+    with page.expect_download() as download:
+        page.locator("a.download").click()
+    assert download.value.suggested_filename == name.name
+    assert download.value.path().read_bytes() == (pages.NOTEBOOKS / name).read_bytes()

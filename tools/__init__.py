@@ -1,0 +1,1 @@
+"""What builds the site and checks the repository. It is not part of the package."""
