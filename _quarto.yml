@@ -56,6 +56,7 @@ website:
               - guides/choosing.ipynb
               - guides/multi.ipynb
               - guides/interop.ipynb
+              - guides/input.ipynb
               - guides/files.ipynb
               - guides/cli.ipynb
               - guides/explorers.ipynb
@@ -82,6 +83,8 @@ website:
                 contents: internals/inference/*
               - section: Files
                 contents: internals/files/*
+              - section: Data sets
+                contents: internals/datasets/*
               - section: Figures
                 contents: internals/plots/*
               - section: Studies

@@ -83,6 +83,7 @@ def _add_vectorize(parser: argparse.ArgumentParser) -> None:
         help="split each table into samples by this column; may be repeated",
     )
     add("--merge", action="store_true", help="read all rows as one sample, whatever their labels")
+    add("--ignore-cell", action="store_true", help="read a periodic XYZ file without a warning")
     add("--join-degrees", action="store_true", help="join a_0.txt, a_1.txt, ... into one sample")
     formats = dict.fromkeys(get_args(DiagramFormat) + get_args(PointFormat))
     add("--format", choices=formats, metavar="NAME", help=f"{', '.join(formats)} (recognised)")
@@ -169,7 +170,8 @@ def _read_samples(args: argparse.Namespace) -> tuple[list[str], list[Any]]:
     read: Any = read_points if args.points else read_diagrams
     columns = [name.strip() for name in args.columns.split(",")] if args.columns else None
     flags = ["by", "encoding", "decimal", "header", "format", "sheet", "merge"]
-    options = {name: getattr(args, name) for name in flags + ["infinity"] * (not args.points)}
+    flags.append("ignore_cell" if args.points else "infinity")
+    options = {name: getattr(args, name) for name in flags}
     contents = map_samples(
         lambda path: read(path, columns=columns, **options), args.files, None, "files"
     )
@@ -243,7 +245,7 @@ def _vectorize(args: argparse.Namespace) -> None:
 
 
 def _reproduce(args: argparse.Namespace) -> None:
-    from qupid._files.downloads import cache_folder
+    from qupid._datasets.downloads import cache_folder
     from qupid._studies.protocol import Bench
     from qupid._studies.reproduce import reproduce
 

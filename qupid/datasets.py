@@ -16,9 +16,9 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy.spatial.distance import squareform
 
-from ._files import collections as _collections
-from ._files.downloads import fetch, open_archive
-from ._files.tudataset import Graphs, read_tudataset
+from ._datasets import collections as _collections
+from ._datasets.downloads import fetch, open_archive
+from ._datasets.tudataset import Graphs, read_tudataset
 from ._shared.parameters import check_choice, check_real, check_whole
 from ._shared.types import Array, Floats, Graph, PathName, Seed
 

@@ -5,6 +5,7 @@
 # %% ../nbs/09_groups.ipynb #60f96b19
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import combinations
@@ -29,6 +30,7 @@ from ._inference.summary import LEVEL
 from ._input.channels import Batch
 from ._input.mixups import warn_of_clouds
 from ._input.samples import read_batch
+from ._input.targets import check_order
 from ._shared.parallel import progress
 from ._shared.parameters import check_whole
 from ._shared.types import DataFrame, Floats, Samples, Seed
@@ -38,6 +40,48 @@ if TYPE_CHECKING:
 
 # %% auto #0
 __all__ = ['Comparison', 'compare']
+
+# %% ../nbs/09_groups.ipynb #3f4f8777
+# In standard deviations. The energy is the better test, so a box decides only if it is far clearer.
+_BOX_HANDICAP = 2
+
+
+def _test(batch: Batch, study: Study, permutations: Permutations) -> Comparison:
+    import pandas as pd
+
+    design, result = permutations.design, Comparison()
+    total, scores, effects, boxes = np.zeros((len(batch),) * 2), [], [], []
+    with progress("compare", len(batch.channels), "channel") as bar:
+        for channel in batch.channels:
+            # Each channel is scored under every permutation, as a whole and by its best box.
+            squares = squared_distances(design, channel_vectors(channel))
+            boxes.append(Boxes.of(channel, permutations))
+            whole = standardized(energies(permutations, squares))
+            scores.append(np.maximum(whole, standardized(boxes[-1].largest) - _BOX_HANDICAP))
+            effects.append(explained_share(design, squares))
+            total += squares
+            bar.update()
+
+    # The first permutation is the true one. It must beat the best score of the others.
+    together = standardized(energies(permutations, total))
+    best = np.max([together, *scores], axis=0)
+    result.pvalue, result.effect = float(pvalues(best[:1], best)[0]), explained_share(design, total)
+    columns = {"pvalue": pvalues(np.array(scores)[:, 0], best), "effect": effects}
+    result.channels = pd.DataFrame(columns, pd.Index(batch.names, name="channel"))
+    rows = _regions(boxes, design, group_names(study), result.pvalue)
+    result.regions = pd.DataFrame(rows, columns=region_columns(group_names(study)))
+    return result
+
+
+def _regions(boxes: list[Boxes], design: Design, groups: list[Any], overall: float) -> list[Any]:
+    """A box must beat the best box of any channel, and is never surer than the test itself."""
+    best: Floats = np.max([each.largest for each in boxes], axis=0)
+    found: list[Any] = []
+    for each in boxes:
+        corrected = pvalues(each.observed, best).clip(overall)
+        found += separate_regions(each, design, groups, corrected, corrected <= LEVEL)
+    found.sort(key=lambda region: -region[0])
+    return [row for _, row in found]
 
 # %% ../nbs/09_groups.ipynb #815215ae
 _MAX_SAMPLES, _MOST_CLASSES_SHOWN = 10_000, 6
@@ -121,49 +165,7 @@ class Comparison:
                 lines.append(f"{first} against {second}: {found}.")
         return "\n".join([*lines, *self._notes])
 
-# %% ../nbs/09_groups.ipynb #3f4f8777
-# In standard deviations. The energy is the better test, so a box decides only if it is far clearer.
-_BOX_HANDICAP = 2
-
-
-def _test(batch: Batch, study: Study, permutations: Permutations) -> Comparison:
-    import pandas as pd
-
-    design, result = permutations.design, Comparison()
-    total, scores, effects, boxes = np.zeros((len(batch),) * 2), [], [], []
-    with progress("compare", len(batch.channels), "channel") as bar:
-        for channel in batch.channels:
-            # Each channel is scored under every permutation, as a whole and by its best box.
-            squares = squared_distances(design, channel_vectors(channel))
-            boxes.append(Boxes.of(channel, permutations))
-            whole = standardized(energies(permutations, squares))
-            scores.append(np.maximum(whole, standardized(boxes[-1].largest) - _BOX_HANDICAP))
-            effects.append(explained_share(design, squares))
-            total += squares
-            bar.update()
-
-    # The first permutation is the true one. It must beat the best score of the others.
-    together = standardized(energies(permutations, total))
-    best = np.max([together, *scores], axis=0)
-    result.pvalue, result.effect = float(pvalues(best[:1], best)[0]), explained_share(design, total)
-    columns = {"pvalue": pvalues(np.array(scores)[:, 0], best), "effect": effects}
-    result.channels = pd.DataFrame(columns, pd.Index(batch.names, name="channel"))
-    rows = _regions(boxes, design, group_names(study), result.pvalue)
-    result.regions = pd.DataFrame(rows, columns=region_columns(group_names(study)))
-    return result
-
-
-def _regions(boxes: list[Boxes], design: Design, groups: list[Any], overall: float) -> list[Any]:
-    """A box must beat the best box of any channel, and is never surer than the test itself."""
-    best: Floats = np.max([each.largest for each in boxes], axis=0)
-    found: list[Any] = []
-    for each in boxes:
-        corrected = pvalues(each.observed, best).clip(overall)
-        found += separate_regions(each, design, groups, corrected, corrected <= LEVEL)
-    found.sort(key=lambda region: -region[0])
-    return [row for _, row in found]
-
-
+# %% ../nbs/09_groups.ipynb #8bd490dc
 def _test_pair(
     batch: Batch, study: Study, pair: tuple[int, int], count: int, seed: int
 ) -> tuple[Any, ...]:
@@ -186,7 +188,7 @@ def compare(
     random_state: Seed = None,
     *,
     blocks: ArrayLike | None = None,
-    covariates: ArrayLike | DataFrame | dict[str, Any] | None = None,
+    covariates: ArrayLike | DataFrame | Mapping[str, ArrayLike] | None = None,
     outcome: str = "classes",
 ) -> Comparison:
     """Test whether diagrams differ between groups, or go with a number or survival, and find where.
@@ -213,7 +215,7 @@ def compare(
         The seed for the permutations.
     blocks : array-like of shape (samples,) or None, default=None
         The batch or site of each sample. Outcomes are compared and permuted within each. If
-        a patient's samples lie in several, the blocks are adjusted for as a covariate is.
+        patients are scattered over several, the blocks are adjusted for as a covariate is.
     covariates : frame, dict, array-like or None, default=None
         Columns to adjust for, with a row for each sample. Numbers are adjusted for along a
         smooth curve. Text and categorical columns are categories.
@@ -237,6 +239,7 @@ def compare(
     if len(batch) > _MAX_SAMPLES:
         raise ValueError(f"the limit is {_MAX_SAMPLES:,} samples. Compare a random part of them.")
     warn_of_clouds(batch.channels)
+    check_order(diagrams=diagrams, y=y, groups=groups, blocks=blocks, covariates=covariates)
     count = check_whole("n_resamples", n_resamples, 1, 10**7)
     study = read_study(y, len(batch), groups, blocks, covariates, outcome)
     design = make_design(study)

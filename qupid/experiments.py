@@ -24,7 +24,7 @@ from sklearn.pipeline import Pipeline
 
 from ._files import cache as _cache
 from ._input.frames import take_rows
-from ._input.targets import per_sample
+from ._input.targets import check_order, per_sample
 from ._learning.splits import fit_with_groups
 from ._shared.parallel import progress, run_tasks
 from ._shared.parameters import check_choice
@@ -163,6 +163,7 @@ def evaluate(
     [100.0, 100.0]
     """
     count = len(cast(Sized, X))
+    check_order(X=X, y=y, groups=groups)
     y = per_sample("y", y, count) if np.shape(y)[1:] in ((), (1,)) else np.asarray(y)
     if len(y) != count:
         raise ValueError(f"y has {len(y)} rows for {count} samples. Give one for each.")

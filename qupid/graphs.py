@@ -14,6 +14,7 @@ import numpy as np
 
 from ._input import adjacency as _adjacency
 from ._input.adjacency import Attributed, as_adjacency, as_attributed, graph_doubts
+from ._input.guesses import one_spelling
 from ._persistence.filtrations import Vertices
 from ._persistence.graphs import extended_diagrams, label_heat, signatures
 from ._persistence.makers import DiagramMaker, compute_each, warn_once
@@ -155,7 +156,11 @@ class HeatKernelPersistence(DiagramMaker):
         compute = partial(_graph_diagrams, times=times, cut=self.min_persistence, fast=fast)
         warn_once(graphs, lambda graph: graph_doubts(graph.adjacency))
         for name in self._attributes("labels") if graphs else ():
-            if not any(any(graph.labels[name]) for graph in graphs.values()):
+            each = [graph.labels[name] for graph in graphs.values()]
+            spellings: Any = one_spelling(label for labels in each for label in labels if label)
+            for labels in each:
+                labels[:] = map(spellings.get, labels)
+            if not spellings:
                 warnings.warn(
                     f"no vertex has a label under {name!r}. Check the name. To give a matrix labels, "
                     f"pass {{'adjacency': matrix, {name!r}: labels}}.",

@@ -5,14 +5,14 @@
 # %% ../nbs/data/images.ipynb #fa292963
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._input.pictures import as_image, check_images, image_doubts
+from ._input.pictures import as_channels, check_images, image_doubts
 from ._persistence.cost import Cost, affordable_workers, pixel_cost
 from ._persistence.cubical import sublevel_diagrams, variants
 from ._persistence.filtrations import Cubes
@@ -25,7 +25,7 @@ from qupid._shared.parameters import (
     check_whole,
     check_wholes,
 )
-from ._shared.types import Array, Floats, OpenEnded
+from ._shared.types import Array, Floats, Labelled, OpenEnded
 
 # %% auto #0
 __all__ = ['PixelPersistence']
@@ -136,36 +136,60 @@ class PixelPersistence(DiagramMaker):
         self.shape_size = shape_size
         self.n_jobs = n_jobs
 
-    def transform(self, X: Iterable[ArrayLike]) -> list[dict[str, Floats]]:
+    def transform(
+        self, X: Iterable[ArrayLike | Mapping[str, ArrayLike]]
+    ) -> list[dict[str, Floats]]:
         """Compute the diagrams of each image.
 
         Parameters
         ----------
         X : list of images
             Each image is a two- or three-dimensional array of any size and numeric type.
-            Colour images must be converted to grey.
+            Colour images must be converted to grey. A multiplexed image is a dict of such
+            arrays by name, or an xarray with a dimension "channel".
 
         Returns
         -------
         list of dict of ndarray
             Each image has an array of (birth, death) rows for each filtration and degree,
             under names such as "dark_h0", "dark_s2_h0" for a scale and "dark_dir3_h0" for
-            a direction. "radial" gives both "radial_in" and "radial_out".
+            a direction. "radial" gives both "radial_in" and "radial_out". A named channel
+            puts its name in front, as in "CD8_dark_h0".
         """
         filtrations, *_ = settings = self._check_params()
         kind = dict if self.scales is None and self.directions is None else OpenEnded
         compute = partial(_image_diagrams, settings=settings, kind=kind)
         check_images(X)
-        images = self._read(X, as_image)
+        samples = self._read(X, as_channels)
+        images = {
+            where if name is None else f"{where}, channel {name!r}": image
+            for where, channels in samples.items()
+            for name, image in channels.items()
+        }
+        if len({None in channels for channels in samples.values()}) > 1:
+            i = [None in channels for channels in samples.values()].index(True)
+            raise ValueError(f"sample {i}: it has no named channels, and others do. Name them all.")
         warn_once(images, image_doubts)
         workers = affordable_workers(images, partial(_cost, filtrations=filtrations), self.n_jobs)
-        return self._labelled_like(X, compute_each(compute, images, workers, "threads"))
+        found = iter(compute_each(compute, images, workers, "threads"))
+        named = Labelled if kind is dict else kind
+        diagrams = [
+            next(found)
+            if None in channels
+            else named((f"{name}_{k}", d) for name in channels for k, d in next(found).items())
+            for channels in samples.values()
+        ]
+        return self._labelled_like(X, diagrams)
 
     def _sources(self, sample: Any) -> dict[Any, tuple[Any, int]]:
-        (filtrations, degrees, size, *copies), image = (
-            self._check_params(),
-            as_image("sample", sample),
-        )
+        return {
+            channel if name is None else f"{name}_{channel}": source
+            for name, image in as_channels("sample", sample).items()
+            for channel, source in self._image_sources(image).items()
+        }
+
+    def _image_sources(self, image: Array) -> dict[Any, tuple[Any, int]]:
+        filtrations, degrees, size, *copies = self._check_params()
         sources: dict[Any, tuple[Any, int]] = {}
         for name, heights in _heights(image, filtrations, size, []).items():
             whole = name in ("dark", "bright") or heights.size == 0

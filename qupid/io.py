@@ -17,18 +17,25 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ._files import images as _images
+from ._files import matrices as _matrices
+from ._files import pixels as _pixels
 from ._files import writing as _features
-from ._files.roles import table_diagrams, table_points, table_samples
+from ._files.binary import read_sheet
+from ._files.inputs import expand, sample_names
+from ._files.roles import join_tables, table_diagrams, table_points, table_samples
 from ._files.sources import DIAGRAM_FORMATS, POINT_FORMATS, open_source
+from ._files.text import decode
+from ._files.unpacking import check_size, read_bytes
 from ._files.writing import atomic_write
 from ._input import headings as _headings
 from ._input.arrays import cells
 from ._input.frames import as_frame
+from ._input.guesses import announce
 from ._shared.parameters import check_choice, check_real
-from ._shared.types import Array, DataFrame, Floats, Labelled, PathName, Sample
+from ._shared.types import Array, DataFrame, Floats, Image, Labelled, PathName, Sample
 
 # %% auto #0
-__all__ = ['read_diagrams', 'read_points', 'read_samples', 'read_images', 'write_features']
+__all__ = ['read_diagrams', 'read_points', 'read_samples', 'read_matrix', 'read_images', 'write_features']
 
 # %% ../nbs/guides/files.ipynb #17065283
 def read_diagrams(
@@ -134,6 +141,7 @@ def read_points(
     format: str | None = None,
     sheet: str | None = None,
     merge: bool = False,
+    ignore_cell: bool = False,
 ) -> Floats | dict[str, Floats]:
     """Read a point cloud, or several, from a file.
 
@@ -144,7 +152,7 @@ def read_points(
         XYZ file.
     columns : sequence of str or int, or None, default=None
         The coordinates, by name or by position from 0. None takes the columns that are
-        named for x, y and z, and never an id or an area.
+        named for x, y and z, and warns if that leaves other numbers out.
     by : str, int, list of these or None, default=None
         The column that names the sample of each row. The names in several columns are
         joined by "/".
@@ -161,6 +169,8 @@ def read_points(
     merge : bool, default=False
         Whether to read rows as one sample even though a column of labels tells them
         apart.
+    ignore_cell : bool, default=False
+        A periodic cell in an XYZ file is never used. True reads the atoms without a warning.
 
     Returns
     -------
@@ -191,6 +201,10 @@ def read_points(
     [table] = source.tables.values()
     if len(table) == 0 and not (fits(table.header) if table.header else table.width):
         raise ValueError(f"{path}: no table of numbers was found. Check the file.")
+    if source.periodic and not ignore_cell:
+        reading = "its periodic cell is ignored, so holes that cross the cell's faces are missed"
+        remedy = "Repeat the cell, as ASE's atoms.repeat(3) does, and set ignore_cell=True"
+        announce(path, reading, f"{remedy} (--ignore-cell)")
     return table_points(table, source.format, columns, by, merge)
 
 # %% ../nbs/guides/files.ipynb #1985b06f
@@ -212,13 +226,15 @@ def read_samples(
     ----------
     table : str, path or frame
         A text, Parquet or Excel file of up to 1 GiB, which may be compressed, or a pandas,
-        polars or Arrow table.
+        polars or Arrow table. It may also be a folder, or a pattern such as "cells/*.csv", with
+        a table for each sample, of up to 1 GiB in all.
     by : str, int or list of these, default="image"
         The column that names the sample of each row. The names in several columns are
-        joined by "/".
+        joined by "/". The tables in a folder need no column "image": they take their files' names.
     names : str, int or None, default=None
         The column that holds each point's type. Each of up to 200 types gets a cloud of its
-        own. None gives each sample one cloud.
+        own, and points without a type are left out with a warning. None gives each sample one
+        cloud.
     keep : str, or list of str or int, default=()
         The columns to carry over, such as the label and the patient. It is an error if one
         of them varies within a sample.
@@ -259,40 +275,120 @@ def read_samples(
     def fits(row: list[str]) -> bool:
         return wanted <= set(map(str.casefold, row)) or _headings.names_points(row)
 
-    if isinstance(table, str | PathLike):
+    def one_table(path: Path) -> Any:
         options: Any = {"sheet": sheet, "encoding": encoding, "decimal": decimal}
-        found = list(open_source(Path(table), POINT_FORMATS, fits, **options).tables.values())
-    else:
-        frame = as_frame("table", table)
-        found = [] if frame is None else [replace(frame, in_file=True)]
-    if len(found) != 1 or len(found[0]) == 0:
-        where = table if isinstance(table, str | PathLike) else "table"
-        raise ValueError(
-            f"{where}: expected one table with a row for each point. Pass a file or a frame."
-        )
-    return table_samples(found[0], by, names, keep, columns, merge)
+        found = list(open_source(path, POINT_FORMATS, fits, **options).tables.values())
+        if len(found) != 1 or len(found[0]) == 0:
+            raise ValueError(f"{path}: expected one table with a row for each point. Check it.")
+        return found[0]
+
+    if not isinstance(table, str | PathLike):
+        if (frame := as_frame("table", table)) is None or len(frame) == 0:
+            raise ValueError("table must have a row for each point. Pass a file or a frame.")
+        return table_samples(replace(frame, in_file=True), by, names, keep, columns, merge)
+    if (files := expand([Path(table)], ())) == [Path(table)]:
+        return table_samples(one_table(files[0]), by, names, keep, columns, merge)
+    check_size(table, sum(path.stat().st_size for path in files))
+    parts = {}
+    for name, part in zip(sample_names(files), map(one_table, files)):
+        whole = by == "image" and "image" not in map(str.casefold, part.header or [])
+        parts[name] = table_samples(part, None if whole else by, names, keep, columns, merge)
+    return join_tables(parts)
+
+# %% ../nbs/guides/files.ipynb #07d7c9ec
+def read_matrix(
+    path: PathName,
+    *,
+    format: str | None = None,
+    header: bool | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    sheet: str | None = None,
+) -> pd.DataFrame:
+    """Read a square matrix of distances or correlations, of up to 5,000 points.
+
+    If only one half is given, the other mirrors it. A diagonal that is not given is zero.
+
+    Parameters
+    ----------
+    path : str or path
+        A PHYLIP file, square or triangular; one of Ripser's triangles; or a table in a text or
+        Excel file, with or without labels. It may be compressed, and hold up to 1 GiB.
+    format : str or None, default=None
+        One of "table", "phylip", "lower-distance" and "upper-distance". None goes by the ending
+        of the file's name, and then by its rows.
+    header : bool or None, default=None
+        Whether the first row of a table holds labels. None works it out.
+    encoding : str or None, default=None
+        The encoding of a text file, such as "cp1251". None works it out.
+    decimal : {".", ","} or None, default=None
+        The decimal mark. None works it out.
+    sheet : str or None, default=None
+        The sheet to read, in a workbook where several hold numbers.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Its rows and columns have the same labels, in the same order: the file's own, as text,
+        or else numbers from 0. It is ready for `RipsPersistence(metric="precomputed")`.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> from qupid.io import read_matrix
+    >>> _ = Path("taxa.dist").write_text(" 3\\ncat\\ndog 4\\nfox 5 2")
+    >>> float(read_matrix("taxa.dist").loc["dog", "fox"])
+    2.0
+    """
+    where, (data, suffix) = str(path), read_bytes(Path(path))
+    endings = {f".{half}_distance_matrix": f"{half}-distance" for half in ("lower", "upper")}
+    check_choice("format", (format := format or endings.get(suffix)) or "table", _matrices.FORMATS)
+    check_choice("decimal", decimal or ".", (".", ","))
+    workbook = suffix in (".xlsx", ".xlsm")
+    text, guessed = (
+        (read_sheet(where, data, sheet), False) if workbook else decode(where, data, encoding)
+    )
+    matrix = _matrices.read_text(where, text, format, "\t" if workbook else None, header, decimal)
+    if guessed and not all(str(label).isascii() for label in matrix.index):
+        announce(path, "names were read as Windows-1252", "If they look wrong, set encoding")
+    return matrix
 
 # %% ../nbs/guides/files.ipynb #4b1c117a
 def read_images(
-    folder: PathName, *, colour: str = "grey"
-) -> tuple[list[Array], Array | None, list[str]]:
+    folder: PathName,
+    *,
+    colour: str = "grey",
+    pattern: str | None = None,
+    exclude: str | None = None,
+    axes: str | None = None,
+) -> tuple[list[Image], Array | None, list[str]]:
     """Read a folder of images, with their classes from its subfolders.
 
-    PNG, JPEG, TIFF, BMP, GIF, WebP and PNM files are read. Grey values keep their type,
-    such as 16 bits. The pages of a stack become one volume. Hidden files, notes and tables
-    are passed over. A file may have 2**28 pixels, and all together 2**31.
+    PNG, JPEG, TIFF, BMP, GIF, WebP and PNM files are read. Grey values keep their type, such
+    as 16 bits. Hidden files, notes and tables are passed over. A file may have 2**28 pixels,
+    counting each channel and slice, and all together 2**31.
 
     Parameters
     ----------
     folder : str or path
         A folder of images, or of a subfolder for each class. It may also be one file.
-    colour : {"grey", "red", "green", "blue", "alpha"}, default="grey"
-        What to take from an image that is in colour. "grey" is its brightness, 0.299 R +
-        0.587 G + 0.114 B. Transparent parts are laid on white, with a warning.
+    colour : str, default="grey"
+        What to take from an image that is in colour: "red", "green", "blue", "alpha",
+        "brightness", which is 0.299 R + 0.587 G + 0.114 B, or a palette's "labels". "grey" takes
+        the labels of a mask that has a palette of colours, and otherwise the brightness.
+        Transparent parts are laid on white, with a warning.
+    pattern : str or None, default=None
+        Only the files that match this are read, such as "*_dapi.tif" or "images/*".
+    exclude : str or None, default=None
+        The files that match this are not read, such as "*_mask.png".
+    axes : str or None, default=None
+        What the axes of TIFF files are, such as "CYX" for channels or "ZYX" for a volume. None
+        takes what each file declares, and reads plain pages as a volume.
 
     Returns
     -------
-    images : list of ndarray
+    images : list of ndarray, or of dict of ndarray
+        A multiplexed image has an array for each channel, by its name or else "c0", "c1" and so on.
         They are ready for `PixelPersistence`, in the natural order of their names, so that
         2.png comes before 10.png.
     classes : ndarray of str, or None
@@ -300,23 +396,25 @@ def read_images(
     names : list of str
         Each is the path of a file within the folder.
     """
-    check_choice("colour", colour, _images.COLOURS)
-    root = Path(folder)
-    root, files = (
-        (root.parent, [Path(root.name)]) if root.is_file() else (root, _images.find_images(root))
-    )
-    classes, images, said = _images.classes_of(root, files), [], set[str]()
-    _images.check_sizes([root / file for file in files])
+    check_choice("colour", colour, _pixels.COLOURS)
+    if Path(folder).is_file():
+        root, files = Path(folder).parent, [Path(Path(folder).name)]
+    else:
+        root, files = Path(folder), _images.find_images(Path(folder), pattern, exclude)
+    classes = _images.classes_of(root, files)
+    _pixels.check_sizes([root / file for file in files])
+    images, types, said = [], [], _pixels.Doubts()
     for file in files:
-        images.append(_images.read_image(root / file, colour, doubts := set[str]()))
-        if images[-1].dtype != images[0].dtype:
+        images.append(image := _pixels.read_image(root / file, colour, axes, doubts := said.copy()))
+        types.append((next(iter(image.values())) if isinstance(image, dict) else image).dtype)
+        if types[-1] != types[0]:
+            reading = f"its pixels are {types[-1]} and those of {files[0]} are {types[0]}"
             doubts.add(
-                f"its pixels are {images[-1].dtype} and those of {files[0]} are {images[0].dtype}, so they "
-                "may be on different scales. Save them alike, or rescale them"
+                (f"{reading}, so they may be on different scales", "Save or scale them alike")
             )
         for doubt in doubts - said:
-            warnings.warn(f"{root / file}: {doubt}.", stacklevel=2)
-        said |= doubts
+            announce(root / file, *doubt)
+        said = doubts
     return images, classes, [file.as_posix() for file in files]
 
 # %% ../nbs/guides/files.ipynb #24b9aec8

@@ -14,7 +14,7 @@ from scipy import sparse
 from scipy.spatial.distance import pdist
 
 from ._input.clouds import as_points, points_doubts
-from ._input.distances import as_matrix
+from ._input.distances import as_matrix, check_not_one_matrix, matrix_doubts
 from ._persistence.cost import affordable_workers
 from ._persistence.filtrations import Edges
 from qupid._persistence.makers import (
@@ -24,8 +24,8 @@ from qupid._persistence.makers import (
     compute_each,
     warn_once,
 )
-from ._persistence.rips import edge_lengths, rips_cost, rips_diagrams
-from ._shared.parameters import check_jobs, check_real, check_wholes
+from ._persistence.rips import edge_lengths, joined_pairs, rips_cost, rips_diagrams
+from ._shared.parameters import check_jobs, check_real, check_whole, check_wholes
 from ._shared.types import Cloud, Diagrams, Floats
 
 # %% auto #0
@@ -51,6 +51,10 @@ class RipsPersistence(DiagramMaker):
     max_distance : float or None, default=None
         Points further apart than this are never joined, which saves time and memory.
         Holes that are still open there get an infinite death.
+    field : int, default=11
+        Homology is taken with coefficients modulo this prime, of up to 997. The default is
+        gudhi's, and Ripser's is 2. They differ only where the data twists, as a projective
+        plane or a Klein bottle does.
     n_jobs : int or None, default=None
         The number of workers. None means one, unless `joblib.parallel_config` says
         otherwise, and -1 means all cores.
@@ -69,6 +73,7 @@ class RipsPersistence(DiagramMaker):
     """
 
     _sample_kind = "clouds or matrices"
+    field: int = 11  # older pickles lack it
 
     def __init__(
         self,
@@ -76,11 +81,13 @@ class RipsPersistence(DiagramMaker):
         *,
         metric: str | Callable[[Floats, Floats], float] = "euclidean",
         max_distance: float | None = None,
+        field: int = 11,
         n_jobs: int | None = None,
     ) -> None:
         self.dimensions = dimensions
         self.metric = metric
         self.max_distance = max_distance
+        self.field = field
         self.n_jobs = n_jobs
 
     def transform(self, X: Iterable[Cloud | Mapping[str, Cloud]]) -> Sequence[Diagrams]:
@@ -102,11 +109,14 @@ class RipsPersistence(DiagramMaker):
         """
         (degrees, reach), samples = self._check_params(), self._samples(X)
         names, parts = by_name(samples, as_matrix if self.metric == "precomputed" else as_points)
-        if self.metric != "precomputed":
-            warn_once(parts, points_doubts)
+        if self.metric == "precomputed":
+            check_not_one_matrix(list(parts.values()))
+        warn_once(parts, matrix_doubts if self.metric == "precomputed" else points_doubts)
         cost = partial(rips_cost, metric=self.metric, reach=reach, degree=max(degrees))
         workers = affordable_workers(parts, cost, self.n_jobs)
-        compute = partial(rips_diagrams, degrees=degrees, metric=self.metric, reach=reach)
+        compute = partial(
+            rips_diagrams, degrees=degrees, metric=self.metric, reach=reach, field=self.field
+        )
         found = compute_each(compute, parts, workers, "threads")
         return self._labelled_like(
             X, channels_by_name(found, names, len(samples), [f"h{k}" for k in degrees])
@@ -118,9 +128,10 @@ class RipsPersistence(DiagramMaker):
         sources: dict[Any, tuple[Any, int]] = {}
         for name, part in zip(names or [""], parts.values()):
             if part.shape[0]:
-                lengths = sparse.csr_array(sparse.triu(edge_lengths(part, self.metric, reach), 1))
-                lengths.data[np.isinf(lengths.data)] = 0
-                lengths.eliminate_zeros()
+                lengths = sparse.csr_array(
+                    joined_pairs(edge_lengths(part, self.metric, reach), reach)
+                )
+                lengths.data = lengths.data.clip(np.finfo(float).tiny)  # to SciPy, 0 is no edge
                 edges = Edges(lengths, None if given else part, name or None)
                 sources |= {
                     f"{name}_h{k}" if names else i: (edges, k) for i, k in enumerate(degrees)
@@ -137,6 +148,9 @@ class RipsPersistence(DiagramMaker):
                     "metric must be 'precomputed', a function, or a name that SciPy's pdist knows, "
                     f"such as 'cityblock' or 'cosine', got {self.metric!r}."
                 ) from None
+        field = check_whole("field", self.field, 2, 997)
+        if any(field % divisor == 0 for divisor in range(2, field)):
+            raise ValueError(f"field must be a prime, such as 2, 3 or 11, got {field}.")
         unlimited = self.max_distance is None or self.max_distance == np.inf
         reach = np.inf if unlimited else check_real("max_distance", self.max_distance, 0)
         return check_wholes("dimensions", self.dimensions, 0, 8), reach

@@ -6,7 +6,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -21,15 +21,21 @@ from ._binning.blocks import check_values
 from ._input.channels import Batch
 from ._input.mixups import Magnitudes, learn_magnitudes, warn_if_unlike, warn_of_clouds
 from ._input.samples import read_batch
-from ._input.targets import check_targets, check_weights, encode_classes, per_sample
+from qupid._input.targets import (
+    check_order,
+    check_targets,
+    check_weights,
+    encode_classes,
+    per_sample,
+)
 from ._learning.calibration import keep_uncertain, least_probability
 from ._learning.candidates import favour_forests, our_candidates
-from ._learning.copies import find_copies
+from ._learning.copies import find_copies, warn_of_near_copies
 from ._learning.splits import make_splits
 from ._learning.training import OurTraining, Training, UsersTraining, answers
 from ._shared.parallel import progress
-from ._shared.parameters import check_jobs, check_whole
-from ._shared.types import Array, Floats, Samples, Seed, Splitter
+from ._shared.parameters import check_jobs, check_real, check_whole
+from ._shared.types import Array, ClassName, Floats, Samples, Seed, Splitter
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -71,6 +77,7 @@ class _Search(BaseEstimator):
     _headings: tuple[Any, ...] | None = None
     _magnitudes: Magnitudes = {}
     _least_probability = 1e-12
+    _held_out_scores: Sequence[float] = ()
 
     def __init__(
         self,
@@ -103,8 +110,7 @@ class _Search(BaseEstimator):
             as they come. X may also be a Series of samples, or a frame with a column of
             diagrams for each channel.
         y : array-like of shape (samples,)
-            The class of each sample, or in a regression its number. Every class needs
-            two samples or more.
+            The class of each sample, or in a regression its number.
         sample_weight : array-like of shape (samples,) or None, default=None
             How much each sample counts, in the candidates and in their blend. Only the
             ratios matter, and a weight of 0 leaves a sample out.
@@ -119,13 +125,16 @@ class _Search(BaseEstimator):
         """
         check_jobs(self.n_jobs)
         seed = int(np.random.default_rng(self.random_state).integers(2**31))
+        check_order(X=X, y=y, sample_weight=sample_weight, groups=groups)
         samples = read_batch(X)
         channels, headings = samples.channels, samples.headings
         for channel in channels:
             check_values(channel)
         warn_of_clouds(channels)
         classes, targets = self._read_targets(y, len(samples))
-        mass = check_weights(sample_weight, len(samples))
+        mass = self._with_class_weights(
+            check_weights(sample_weight, len(samples)), classes, targets
+        )
         rows = np.arange(len(samples)) if mass is None else np.flatnonzero(mass)
         if len(classes) and np.ptp(targets[rows]) == 0:
             raise ValueError("sample_weight leaves only one class. Give weight to two or more.")
@@ -139,15 +148,40 @@ class _Search(BaseEstimator):
         splits = make_splits(self.cv, targets, groups, rows, copies, seed)
         kind = OurTraining if self.candidates is None else UsersTraining
         weights = None if mass is None else mass[rows]
-        self._search(
-            kind(models, samples, targets[rows], weights, splits, len(classes), self.n_jobs)
-        )
+        training = kind(models, samples, targets[rows], weights, splits, len(classes), self.n_jobs)
+        with warnings.catch_warnings():  # scikit-learn's trees take many small classes for numbers
+            warnings.filterwarnings("ignore", "The number of unique classes")
+            self._search(training)
+        if isinstance(training, OurTraining) and splits.copies is not None:
+            warn_of_near_copies(training.first_vectors(), training.truth(), copies)
         if len(classes):
             self.classes_ = classes
+            self.recalls_ = dict(zip(classes.tolist(), self._held_out_scores))
             self._least_probability = least_probability(len(rows), len(classes))
         self.channels_ = tuple(channel.name for channel in channels)
         self._headings, self._magnitudes = headings, learn_magnitudes(channels)
         return self
+
+    def summary(self) -> str:
+        """Say how the blend did on held-out training samples, and what it is made of.
+
+        The blend was weighed on those same samples, so it may do a little worse on new ones.
+
+        Returns
+        -------
+        str
+            A few lines to print. For a classifier they give the recall of each class.
+        """
+        check_is_fitted(self)
+        lines = []
+        for name, recall in getattr(self, "recalls_", {}).items():
+            found = "not tested" if np.isnan(recall) else f"{recall:.0%} of held-out samples found"
+            lines.append(f"Class {name}: {found}.")
+        if not is_classifier(self):
+            lines += [f"R² on held-out samples: {score:.2f}." for score in self._held_out_scores]
+        for name in sorted(self.estimators_, key=lambda name: -self.weights_[name]):
+            lines.append(f"Weight {self.weights_[name]:.2f}: {name}.")
+        return "\n".join(lines)
 
     def channel_importances(
         self, X: Samples, y: ArrayLike, *, n_repeats: int = 5, random_state: Seed = None
@@ -227,7 +261,24 @@ class _Search(BaseEstimator):
 
     def _read_targets(self, y: Any, count: int) -> tuple[Any, Any]:
         """The classes, of which a regression has none, and each sample's target."""
-        return encode_classes(y, count) if is_classifier(self) else ((), check_targets(y, count))
+        if is_classifier(self):
+            return encode_classes(y, count, least=1)
+        return (), check_targets(y, count)
+
+    def _with_class_weights(self, mass: Floats | None, classes: Any, y: Any) -> Floats | None:
+        if (given := getattr(self, "class_weight", None)) is None:
+            return mass
+        mass, names = np.ones(len(y)) if mass is None else mass, classes.tolist()
+        if isinstance(given, str) and given == "balanced":
+            factors = 1 / np.bincount(y, mass).clip(1e-300)
+        elif isinstance(given, Mapping) and set(given) <= set(names):
+            factors = np.array([check_real("a class_weight", given.get(k, 1), 0) for k in names])
+        else:
+            raise ValueError(
+                f"class_weight must be None, 'balanced' or a dict with some of the classes "
+                f"{names} as its keys, got {given!r}."
+            )
+        return check_weights(mass * factors[y], len(y))
 
     def _models(self, seed: int, channels: int, samples: int, classes: int) -> Mapping[str, Any]:
         if (models := self.candidates) is None:
@@ -251,6 +302,7 @@ class _Search(BaseEstimator):
         useful = [name for name, weight in blend.items() if weight > 0]
         self.estimators_ = dict(zip(useful, training.fit(useful)))
         self.weights_, self.scores_ = blend, dict(zip(names, scores))
+        self._held_out_scores = training.report(np.tensordot([*blend.values()], predictions, 1))
 
     def _blend(self, X: Samples) -> Floats:
         check_is_fitted(self)
@@ -285,6 +337,9 @@ class QupidClassifier(ClassifierMixin, _Search):
     candidates : dict of estimators or None, default=None
         Classifiers that take diagrams and have `predict_proba`, by name. None uses our
         own nine.
+    class_weight : "balanced", dict or None, default=None
+        How much the samples of each class count. With "balanced" all classes count equally, so
+        that a rare one is found more often. Its probability is then no longer its frequency.
     cv : int, splitter or list of splits, default=3
         How samples are held out. A number gives that many stratified folds, which keep
         groups together. On large data only the first folds are run: as many as it takes
@@ -307,6 +362,8 @@ class QupidClassifier(ClassifierMixin, _Search):
         The weight of each candidate. The weights sum to 1.
     scores_ : dict of float
         The accuracy of each candidate on the held-out samples.
+    recalls_ : dict of float
+        The share of each class's held-out samples that the blend finds.
     estimators_ : dict of estimators
         The fitted candidates whose weight is not zero.
 
@@ -318,6 +375,20 @@ class QupidClassifier(ClassifierMixin, _Search):
     >>> QupidClassifier(random_state=0).fit(X, y).predict([[[0, 2.1]]]).tolist()
     ['long']
     """
+
+    class_weight: str | Mapping[ClassName, float] | None = None  # older pickles lack it
+
+    def __init__(
+        self,
+        candidates: Mapping[str, BaseEstimator] | None = None,
+        *,
+        class_weight: str | Mapping[ClassName, float] | None = None,
+        cv: int | Splitter | Iterable[tuple[ArrayLike, ArrayLike]] = 3,
+        random_state: Seed = None,
+        n_jobs: int | None = None,
+    ) -> None:
+        super().__init__(candidates, cv=cv, random_state=random_state, n_jobs=n_jobs)
+        self.class_weight = class_weight
 
     def predict_proba(self, X: Samples) -> Floats:
         """Estimate the probability of each class.

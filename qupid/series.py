@@ -91,7 +91,8 @@ class SeriesPersistence(DiagramMaker):
             A sample is a sequence of finite numbers. With several variables it is an array
             of shape (variables, steps), a dict of series by name, or a frame with a row for
             each time. Samples may differ in length. If X is a two-dimensional array or a
-            frame of numbers, each row is a series.
+            frame of numbers, each row is a series. A frame with an index of several levels has
+            a sample for each outer label, and an xarray is read by its dimensions' names.
 
         Returns
         -------

@@ -15,7 +15,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from ._binning.bands import feature_names
 from ._binning.grid_learning import point_out_stand_ins
-from ._binning.slices import Slices, fill_slices, learn_slices
+from ._binning.slices import Slices, fill_slices, learn_slices, warn_if_beyond
 from ._files import model_file as _model_file
 from ._input.channels import Batch
 from ._input.mixups import learn_magnitudes, warn_if_unlike, warn_of_clouds
@@ -45,6 +45,7 @@ class SlicedQupid(TransformerMixin, BaseEstimator):
     essential : {"drop", "clip"}, default="drop"
         "drop" leaves out the points that never die. "clip" ends them at the largest finite
         value in their channel's training diagrams, or at the smallest for minus infinity.
+        In a channel where no training point dies, they are always kept, and compared by birth.
     dtype : numpy.float64 or numpy.float32, default=numpy.float64
         The type of the output. float32 halves its size.
 
@@ -119,6 +120,8 @@ class SlicedQupid(TransformerMixin, BaseEstimator):
         self._check_fitted()
         batch = read_batch(X, self.channels_, self._headings)
         warn_if_unlike(batch.channels, self._magnitudes)
+        for channel in batch.channels:
+            warn_if_beyond(channel, self._slices[channel.name])
         return with_index(self, X, self._vectors(batch))
 
     def fit_transform(self, X: Samples, y: ArrayLike | None = None) -> Array:

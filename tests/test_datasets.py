@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from qupid import datasets
-from qupid._files import downloads as _download
+from qupid._datasets import downloads as _download
 from qupid.datasets import fetch_graphs, fetch_immune_cells
 
 TOY = {"A": "1, 2\n2, 1\n3, 4\n", "graph_indicator": "1\n1\n2\n2\n2\n", "graph_labels": "-1\n1\n"}

@@ -170,8 +170,14 @@ def test_the_summary_says_how_the_design_was_read():
     text = str(compare(noise(24), TABLE.two, None, 99, blocks=TABLE.batch, covariates=TABLE.age))
     assert "Adjusted for 3 blocks, age (a number)" in text and "within blocks" in text
     patient = np.arange(24) // 2
-    text = str(compare(noise(24), patient % 2, patient, 99, blocks=TABLE.batch))
-    assert "Adjusted for 3 blocks" in text and "within blocks" not in text
+    text = str(compare(noise(24), patient % 2, patient, 99, blocks=np.arange(24) ** 2 % 19 % 6))
+    assert "Adjusted for 5 blocks" in text and "within blocks" not in text
+
+
+def test_patients_trade_with_those_who_are_spread_over_the_same_blocks():
+    patient = np.arange(12) // 2
+    design = permuted(patient % 2, groups=patient, blocks=list("aaaaabbabbbb")).design
+    assert design.strata.tolist() == [0, 0, 1, 1, 2, 2]
 
 
 def test_copies_get_a_warning_whose_advice_works():

@@ -1,5 +1,8 @@
 """Rows and columns keep their identity, in frames as in files."""
 
+import re
+from contextlib import nullcontext
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -127,7 +130,9 @@ AREA, TWO = [30.5, 1, 900, 4], [1, 1, 2, 2]
     ],
 )
 def test_only_coordinates_are_coordinates(read, columns):
-    assert sorted(read(columns, cloud=True)[0][:, 1]) == [1, 4, 9, np.inf]
+    unread = [name for name, values in columns.items() if values is AREA]
+    with pytest.warns(match=re.escape(f"and not {unread}")) if unread else nullcontext():
+        assert sorted(read(columns, cloud=True)[0][:, 1]) == [1, 4, 9, np.inf]
 
 
 @pytest.mark.parametrize(

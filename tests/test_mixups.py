@@ -172,12 +172,12 @@ def test_time_steps_are_not_samples():
 def test_a_long_frame():
     X = WEEK.rename_axis("time").melt(var_name="id", ignore_index=False).reset_index()
     X = X.sample(frac=1, random_state=0)
-    with message("[rows[['time', 'value']] for _, rows in X.groupby('id')]"):
+    with message("[rows.set_index('time')[['value']] for _, rows in X.groupby('id')]"):
         valleys(X)
     with message("sample 0", "several series", "groupby"):
         valleys([X])
     expected = valleys(WEEK.T)
-    assert valleys([rows[["time", "value"]] for _, rows in X.groupby("id")]) == expected
+    assert valleys([rows.set_index("time")[["value"]] for _, rows in X.groupby("id")]) == expected
     assert valleys([rows for _, rows in X.groupby("id")]) == expected
 
 

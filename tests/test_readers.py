@@ -3,12 +3,13 @@
 import numpy as np
 import pandas as pd
 import polars as pl
+import pyarrow as pa
 import pytest
 from numpy.testing import assert_array_equal
 from PIL import Image
 
 from qupid import AlphaPersistence, PixelPersistence
-from qupid._files import images as _images
+from qupid._files import pixels as _images
 from qupid.io import read_images, read_samples
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -75,8 +76,6 @@ def test_a_stack_is_a_volume(tmp_path):
     )
     with pytest.raises(ValueError, match="differ in size"):
         read_images(save(tmp_path / "a.tif", GREY, GREY[:3]))
-    with pytest.raises(ValueError, match="several colours or times"):
-        read_images(save(tmp_path / "a.tif", *pages, description="ImageJ=1.53\nchannels=5\n"))
 
 
 def test_the_rule_for_colour(tmp_path):
@@ -161,11 +160,6 @@ def test_a_row_for_each_sample(form, tmp_path):
     [
         ({}, {"keep": "area"}, "'area' varies.*leave it out of keep"),
         ({}, {"keep": "stage"}, "no columns match 'stage'"),
-        (
-            {"Cell type": ["T", None, "T", "T", "T"]},
-            {"names": "Cell type"},
-            "row 1: 'Cell type' is empty",
-        ),
         ({"X (µm)": [0, 1, np.nan, 3, 4]}, {}, "row 2: a value is missing"),
         ({"dose": [0.5, np.nan, 1, 2, 2]}, {"keep": "dose"}, "'dose' varies"),
     ],
@@ -173,6 +167,88 @@ def test_a_row_for_each_sample(form, tmp_path):
 def test_bad_tables(change, options, message):
     with pytest.raises(ValueError, match=message):
         read_samples(CELLS.assign(**change), ["patient", "image"], **options)
+
+
+@pytest.mark.parametrize("form", [str, pd.read_csv, pl.read_csv, "category"])
+def test_cells_without_a_type_are_counted(form, saved):
+    path = saved("image,cell type,x,y\na,T,0,0\na,,1,0\na,B,0,1\nb,T,2,2\nb,B,3,1\n")
+    frame = pd.read_csv(path)
+    table = pa.table(frame.astype({"cell type": form})) if form == "category" else form(path)
+    with pytest.warns(UserWarning, match="empty for 1 of 5 rows.*fillna"):
+        first = read_samples(table, names="cell type").clouds["a"]
+    assert {name: len(cloud) for name, cloud in first.items()} == {"B": 1, "T": 1}
+    assert len(read_samples(frame.fillna("other"), names="cell type").clouds["a"]["other"]) == 1
+
+
+def test_one_type_in_several_spellings():
+    types = ["\u00e9 T", "e\u0301 T", "\u00e9\u00a0T", "\u00e9 T ", "B"]
+    [sample] = read_samples(CELLS.assign(type=types, image=1, patient=1), names="type").clouds
+    assert {name: len(cloud) for name, cloud in sample.items()} == {"B": 1, "\u00e9 T": 4}
+    found = AlphaPersistence().transform([{name: [[0, 0]]} for name in types[:4]])
+    assert {tuple(sample) for sample in found} == {("\u00e9 T_h0", "\u00e9 T_h1")}
+
+
+def test_samples_and_their_cells_keep_their_order():
+    cells = pd.DataFrame({"image": list("bcab") * 30, "x": np.arange(120.0)[::-1], "y": 0.5})
+    found = read_samples(cells.assign(dose=cells.image.map(ord)), keep="dose")
+    assert found.index.tolist() == list("bca") and found.dose.tolist() == [98, 99, 97]
+    for name, cloud in found.clouds.items():
+        assert_array_equal(cloud, cells[cells.image == name][["x", "y"]])
+
+
+def test_a_folder_with_a_table_for_each_image(tmp_path):
+    for name, rows in (("10", CELLS[:2]), ("2", CELLS[3:])):
+        rows.drop(columns="image").to_csv(tmp_path / f"{name}.csv", index=False)
+    found = read_samples(tmp_path, names="Cell type", keep="dose")
+    assert found.index.tolist() == ["2", "10"] and found.dose.tolist() == [2, 0.5]
+    assert [[len(c[name]) for name in "BT"] for c in found.clouds] == [[0, 2], [1, 1]]
+    assert len(AlphaPersistence().transform(found.clouds)) == 2
+    (tmp_path / "more").mkdir()
+    CELLS[:3].to_csv(tmp_path / "more/3.csv", index=False)
+    with pytest.warns(UserWarning, match="subfolders, such as more, are not read"):
+        read_samples(tmp_path)
+    assert len(read_samples(tmp_path / "*")) == 2
+    assert read_samples(tmp_path / "**/*").index.tolist() == ["2", "10", "3/1", "3/2"]
+    CELLS[:2].assign(**{"Z (µm)": 1}).to_csv(tmp_path / "11.csv", index=False)
+    with pytest.raises(ValueError, match="numbers of coordinates"):
+        read_samples(tmp_path / "*")
+
+
+def test_messages_about_a_wide_table_fit_on_a_screen():
+    axes = [f"{family}_Center_{axis}" for family in ("Location", "AreaShape") for axis in "XY"]
+    names = [f"Intensity_MeanIntensity_Marker{i}" for i in range(296)] + axes
+    cells = pd.DataFrame(np.random.default_rng(0).random((9, 300)), columns=names)
+    cells["ImageNumber"] = 1
+    for options, likely in (({"by": "ImageNumber"}, axes[0]), ({}, "ImageNumber")):
+        with pytest.raises(ValueError, match=likely) as error:
+            read_samples(cells, **options)
+        assert len(str(error.value)) < 500
+    assert read_samples(cells, "ImageNumber", columns=axes[:2]).clouds.iloc[0].shape == (9, 2)
+
+
+@pytest.mark.parametrize("form", ["frame", "arrow", "polars", "parquet"])
+def test_values_keep_their_types(form, tmp_path):
+    cells = pd.DataFrame(
+        {
+            "treatment": ["None", "None", "drug"],
+            "day": pd.to_datetime(["2024-03-01", "2024-03-01", "2024-03-02"]),
+            "grade": pd.Categorical(["low", "low", "high"], ["low", "high"], ordered=True),
+            "code": pd.array([2**60 + 1, 2**60 + 1, None], "Int64"),
+            "x": [0.0, 1, 2],
+            "y": 0.5,
+        }
+    )
+    cells.to_csv(tmp_path / "a.csv", index=False), cells.to_parquet(tmp_path / "a.parquet")
+    table = {
+        "frame": cells,
+        "arrow": pa.table(cells),
+        "polars": pl.from_pandas(cells).cast({"grade": pl.Enum(["low", "high"])}),
+        "parquet": tmp_path / "a.parquet",
+    }[form]
+    found = read_samples(table, ["treatment", "day"], keep=["grade", "code", "day"])
+    assert found.index.equals(read_samples(tmp_path / "a.csv", ["treatment", "day"]).index)
+    assert found.grade.max() == "high" and found.code.iloc[0] == 2**60 + 1
+    assert pd.isna(found.code.iloc[1]) and found.day.iloc[1] == pd.Timestamp(2024, 3, 2)
 
 
 def test_the_lung_table(real_data):

@@ -50,7 +50,7 @@ def test_a_degree_that_only_one_sample_has():
     [
         ({}, [*X[:-1], [[0, np.nan]]], LABELS, "sample 23"),
         ({}, X, LABELS[1:], "each of 24 samples"),
-        ({}, X, [*LABELS[1:], "rare"], "'rare' has 1"),
+        ({}, X, range(24), "0 has 1 of 24.*QupidRegressor"),
         ({}, X, [*LABELS[1:], None], "y has no value for sample 23"),
         ({}, X, [np.nan, *LABELS[1:].tolist()], "y has no value for sample 0"),
         ({}, X, pd.array([*range(23), None], "Int64"), "y has no value for sample 23"),

@@ -73,7 +73,32 @@ def test_infinite_points_and_channels():
     assert_allclose(
         distances(both), sum(distances(SlicedQupid().fit_transform(c)) for c in (X, X[::-1]))
     )
-    assert not SlicedQupid().fit_transform([[], [[0, np.inf]]]).any()
+
+
+def test_minus_infinity_ends_at_the_least_value():
+    below = [-diagram for diagram in X]
+    model = SlicedQupid(essential="clip").fit(below)
+    bottom = min(diagram.min() for diagram in below)
+    assert_allclose(*model.transform([[[-0.5, -np.inf]], [[-0.5, bottom]]]))
+
+
+@pytest.mark.parametrize("essential", ["drop", "clip"])
+def test_points_that_all_live_for_ever_differ_by_their_births(essential, tmp_path):
+    endless = [[[birth, np.inf]] for birth in (0, 1, 3)] + [[]]
+    model = SlicedQupid(essential=essential).fit(endless)
+    near, far, absent, *_, last = distances(model.transform(endless))
+    assert 0 < 2 * near < far and absent > 0 and last > 0
+    model.save(tmp_path / "model.json")
+    loaded = SlicedQupid.load(tmp_path / "model.json")
+    assert_array_equal(loaded.transform(endless), model.transform(endless))
+
+
+def test_beyond_the_fitted_range_there_is_a_warning_whose_advice_works():
+    far = [[[10, 20]], [[20, 30]]]
+    with pytest.warns(UserWarning, match="sample 0, channel 0: .* beyond .* Fit on all"):
+        SlicedQupid().fit([[[0, 1]], [[1, 3]]]).transform(far)
+    found = SlicedQupid().fit([[[0, 1]], [[1, 3]], *far]).transform(far)
+    assert distances(found) == pytest.approx(sliced_distance(*np.array(far, float), 8), rel=0.02)
 
 
 def test_it_saves_loads_and_keeps_its_columns(tmp_path):

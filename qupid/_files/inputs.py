@@ -8,12 +8,12 @@ __all__ = ['IMAGE_ENDINGS', 'other_reader', 'natural_order', 'expand', 'sample_n
 # %% ../../nbs/internals/files/inputs.ipynb #7e232a67
 import glob
 import re
-import warnings
 from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from .unpacking import inner_name
+from .._input.guesses import announce
 from .._shared.types import Labelled
 
 # %% ../../nbs/internals/files/inputs.ipynb #e3d2ea6b
@@ -28,8 +28,14 @@ _OTHER_READERS = {
     ),
     "Convert them to OFF, as with trimesh.load_mesh(path).export('mesh.off')": ".stl .glb .gltf".split(),
     "Read them in Python with nibabel.load(path).get_fdata(), and use PixelPersistence": [".nii"],
+    "Read them in Python with pydicom.dcmread(path).pixel_array, and use PixelPersistence": [
+        ".dcm"
+    ],
+    "Read them in Python with bioio.BioImage(path).data, and use PixelPersistence": (
+        ".czi .nd2 .lif".split()
+    ),
     "Read them with their own library, and save each array with np.save": (
-        ".h5 .hdf5 .h5ad .las .laz .vtk .dcm .mrc .rds .rdata .mol2".split()
+        ".h5 .hdf5 .h5ad .las .laz .vtk .mrc .rds .rdata .mol2".split()
     ),
 }
 
@@ -38,7 +44,7 @@ def other_reader(suffix: str) -> str | None:
     """What to do with a well-known kind of file that holds no table."""
     for advice, endings in _OTHER_READERS.items():
         if suffix.lower() in endings:
-            return f"{suffix[1:].upper()} files are not read as diagrams or points. {advice}."
+            return f"{suffix[1:].upper()} files are not read here. {advice}."
     return None
 
 
@@ -58,6 +64,10 @@ def expand(names: Sequence[Path], ours: Collection[Path]) -> list[Path]:
     for name in names:
         if name.is_dir():
             found = list(filter(_is_data, name.iterdir()))
+            inner = [p.parent.name for p in name.glob("[!._]*/*") if _is_data(p)]
+            if found and inner:
+                remedy = f"Pass {str(name / '**/*')!r} to read them, or {str(name / '*')!r} not to"
+                announce(name, f"its subfolders, such as {min(inner)}, are not read", remedy)
         elif not name.exists() and re.search(r"[*?[]", str(name)):
             found = [p for p in map(Path, glob.glob(str(name), recursive=True)) if p.is_file()]
         else:
@@ -124,7 +134,6 @@ def join_degrees(files: Sequence[Path], contents: Sequence[Any]) -> tuple[list[P
     degrees = {degree for sample in samples.values() for degree in sample}
     for key, sample in samples.items():
         if missing := sorted(degrees - set(sample)):
-            warnings.warn(
-                f"{key}: there is no file for degrees {missing}, so they are empty.", stacklevel=2
-            )
+            reading = f"there is no file for degrees {missing}, so they are empty"
+            announce(key, reading, "If that is right, add an empty file")
     return list(samples), list(samples.values())

@@ -153,7 +153,8 @@ def read_views(path: PathName) -> Iterator[tuple[Any, dict[str, Any], Any, Any]]
 # %% ../../nbs/internals/files/model_file.ipynb #bc98bb30
 def write_slices(path: PathName, params: Any, slices: Any, headings: Any, magnitudes: Any) -> None:
     channels = [
-        {"name": k, "edges": encode(e), "extremes": ends} for k, (e, ends) in slices.items()
+        {"name": name, "edges": encode(edges), "extremes": extremes, "endless": endless}
+        for name, (edges, extremes, endless) in slices.items()
     ]
     columns = headings and [encode(h) if isinstance(h, int | tuple) else str(h) for h in headings]
     body = {"params": _encode_params(params), "channels": channels, "columns": columns}
@@ -172,7 +173,7 @@ def read_slices(path: PathName) -> Iterator[tuple[Any, ...]]:
             )
             if not sound or edges.shape != (params["directions"], params["resolution"] - 1):
                 raise ValueError("its edges do not suit its settings")
-            slices[channel["name"]] = Slices(edges, (low, high))
+            slices[channel["name"]] = Slices(edges, (low, high), bool(channel.get("endless")))
         if not 0 < len(slices) == len(document["channels"]):
             raise ValueError("its channels are missing or repeated")
         yield params, slices, _decode(document["columns"]), _magnitudes(document)

@@ -32,6 +32,7 @@ class Source:
     tables: dict[Any, Columns]  # by name; only NumPy and MATLAB files have several
     format: str = "table"
     degrees: list[int] = field(default_factory=list)  # that the file says were computed
+    periodic: bool = False
 
 
 def _text_format(text: str, suffix: str) -> str:
@@ -115,7 +116,8 @@ def open_source(
         "xyz": _formats.read_xyz,
     }
     if format in readers and (format != "xyz" or _formats.is_molecule(text)):
-        return Source({0: readers[format](where, text, options.get("decimal"))}, format)
+        table = readers[format](where, text, options.get("decimal"))
+        return Source({0: table}, format, periodic=format == "xyz" and _formats.is_periodic(text))
     plain = len(data) > 2**20 and data.isascii() and b"#" not in data and b"\0" not in data
     direct = path if plain and len(data) == path.stat().st_size else None
     table = read_table(where, text, fits, guessed=guessed, path=direct, **options)

@@ -21,6 +21,7 @@ from numpy.typing import NDArray
 from .layout import Layout, Row, find_layout
 from .text import parse_numbers
 from .._input.frames import Columns
+from .._input.guesses import announce
 from .._shared.parameters import check_choice
 from .._shared.types import Floats
 
@@ -167,9 +168,8 @@ class Table(Columns):
     def texts(self, column: int) -> NDArray[Any]:
         names = self._text(column)
         if self.guessed_encoding and not all(map(str.isascii, names)):
-            warnings.warn(
-                f"{self.where}: names were read as Windows-1252. If they look wrong, set encoding.",
-                stacklevel=4,
+            announce(
+                self.where, "names were read as Windows-1252", "If they look wrong, set encoding"
             )
         return names
 

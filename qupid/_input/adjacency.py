@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from .arrays import as_numbers, cells
+from .arrays import as_numbers, cells, untensored
 from .frames import aligned
 from .._shared.types import Array, Floats
 
@@ -132,10 +132,12 @@ class Attributed(NamedTuple):
 
 def _values(where: str, graph: Any, name: str, size: int) -> list[Any]:
     if hasattr(graph, "nodes"):
-        return [value for _, value in graph.nodes(data=name)]
+        return [untensored(value) for _, value in graph.nodes(data=name)]
     if type(graph) is not dict or graph.get(name) is None:
         return [None] * size
-    values, matrix = graph[name], graph["adjacency"]
+    values, matrix = untensored(graph[name]), graph["adjacency"]
+    if getattr(values, "shape", None) == (size, 1):
+        values = np.ravel(values)
     if (
         hasattr(values, "iloc")
         and hasattr(matrix, "iloc")
@@ -149,7 +151,7 @@ def _values(where: str, graph: Any, name: str, size: int) -> list[Any]:
         ]
     if not isinstance(values, Sized) or getattr(values, "ndim", 1) == 0 or len(values) != size:
         raise ValueError(f"{where}: {name!r} must hold one value for each of {size} vertices.")
-    return cells(values)
+    return list(map(untensored, cells(values)))
 
 # %% ../../nbs/internals/input/adjacency.ipynb #2891c5a8
 MAX_LABELS = 128

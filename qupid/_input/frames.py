@@ -9,12 +9,15 @@ __all__ = ['Columns', 'Frame', 'named_columns', 'as_frame', 'aligned', 'take_row
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
+from difflib import get_close_matches
+from importlib.util import find_spec
 from typing import Any, NoReturn
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .arrays import as_numbers, cells
+from .guesses import listed
 from .._shared.types import Floats
 
 # %% ../../nbs/internals/input/frames.ipynb #87dd9357
@@ -36,10 +39,9 @@ class Columns(ABC):
     def labels(self, column: int) -> NDArray[Any]:
         """One column, whatever it holds."""
 
+    @abstractmethod
     def texts(self, column: int) -> NDArray[Any]:
-        """One column as text, with "" for a missing value."""
-        texts = map(str, self.labels(column).tolist())
-        return np.array(["" if t in ("None", "nan", "<NA>") else t for t in texts], object)
+        """One column as a CSV file would have it, with "" for a missing value."""
 
     def place(self, row: int) -> str:
         return f"{self.where}, row {row}"
@@ -61,9 +63,10 @@ class Columns(ABC):
         if (not found or not isinstance(column, str)) and str(column).isdecimal():
             found = [int(column)] if int(column) < self.width else []
         if len(found) != 1:
+            nearest = get_close_matches(str(column), names, len(names) or 1, 0)
             raise ValueError(
                 f"{self.where}: {len(found) or 'no'} columns match {column!r}. "
-                f"Choose from {self.header or [*range(self.width)]}."
+                f"Choose from {listed(nearest or [*range(self.width)])}."
             )
         return found[0]
 
@@ -97,7 +100,24 @@ class Frame(Columns):
         return values
 
     def labels(self, column: int) -> NDArray[Any]:
-        return np.asarray(self.arrays[column])
+        values = self.arrays[column]
+        # NumPy would give a null in an Arrow category a label.
+        return np.asarray(self.series(column) if hasattr(values, "to_pylist") else values)
+
+    def texts(self, column: int) -> NDArray[Any]:
+        codes, names = self.series(column).factorize()
+        return np.array([*names.astype(str), ""], object)[codes]
+
+    def series(self, column: int) -> Any:
+        """One column in pandas, with its own type."""
+        import pandas as pd
+
+        values = self.arrays[column]
+        if hasattr(values, "to_arrow"):
+            values = values.to_arrow() if find_spec("pyarrow") else cells(values)
+        if hasattr(values, "to_pylist"):
+            return values.to_pandas(integer_object_nulls=True)
+        return pd.Series(values)
 
 # %% ../../nbs/internals/input/frames.ipynb #9ede8dd9
 def named_columns(thing: Any) -> list[tuple[Any, Any]] | None:

@@ -4,12 +4,15 @@
 
 # %% auto #0
 __all__ = ['ROLES', 'words', 'diagram_roles', 'names_diagram', 'axis_families', 'names_points', 'are_numbered', 'are_coordinates',
-           'meaning', 'describes_pair']
+           'meaning', 'describes_pair', 'names_time', 'dimension_kinds', 'samples_first']
 
 # %% ../../nbs/internals/input/headings.ipynb #7ecbe7bb
 import re
 from collections.abc import Sequence
 from functools import lru_cache
+from typing import Any
+
+from .guesses import announce
 
 # %% ../../nbs/internals/input/headings.ipynb #7d71df3f
 @lru_cache(maxsize=4096)
@@ -134,3 +137,32 @@ def meaning(heading: str) -> str | None:
 def describes_pair(heading: str) -> bool:
     """Is this something that programs write beside each birth and death?"""
     return bool(_OF_A_PAIR.intersection(words(heading)))
+
+# %% ../../nbs/internals/input/headings.ipynb #e285951e
+def names_time(heading: str) -> bool:
+    return _is("(date|time|datetime|timestamp|timestep|timepoint|step|t|day|year|frame)s?", heading)
+
+
+def dimension_kinds(array: Any) -> dict[Any, str | None]:
+    """What each dimension of an xarray is, if it says. Any other thing has no dimensions."""
+    kinds: dict[Any, str | None] = {}
+    for name in array.dims if hasattr(array, "dims") and hasattr(array, "dtype") else ():
+        if array[name].dtype.kind in "mM" or names_time(str(name)):
+            kinds[name] = "time"
+        elif _is("c|(channel|variable|feature|band|marker)s?", str(name)):
+            kinds[name] = "channel"
+        else:
+            kinds[name] = "space" if _is(_OTHER_AXES, str(name)) else meaning(str(name))
+    return {} if all(re.fullmatch("dim_[0-9]+", str(name)) for name in kinds) else kinds
+
+
+def samples_first(X: Any) -> Any:
+    if len(kinds := dimension_kinds(X)) < 2:
+        return X
+    found = [name for name, kind in kinds.items() if kind == "sample"]
+    found = found or [name for name, kind in kinds.items() if kind in (None, "id", "label")]
+    first = (found or list(kinds))[0]
+    if len(found) != 1:
+        reading = f"of the dimensions {list(kinds)}, {first!r} is read as the samples"
+        announce("X", reading, f"Say which it is, as with X.rename({{{first!r}: 'sample'}})")
+    return X.transpose(first, ...)

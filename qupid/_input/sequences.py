@@ -6,8 +6,6 @@
 __all__ = ['Variables', 'as_variables', 'check_axes', 'check_lengths', 'frame_samples']
 
 # %% ../../nbs/internals/input/sequences.ipynb #0b2d21e7
-import re
-import warnings
 from collections.abc import Mapping, Sequence
 from datetime import date, timedelta
 from typing import Any
@@ -16,13 +14,13 @@ import numpy as np
 
 from .arrays import as_finite, cells, distinct_names
 from .frames import Frame, as_frame, named_columns
-from .headings import are_numbered, meaning, words
+from .guesses import announce, listed
+from .headings import dimension_kinds, meaning, names_time
 from .._shared.types import Array
 
 # %% ../../nbs/internals/input/sequences.ipynb #fc7d5d2d
 Variables = dict[str | None, Array]
 _FORM = "a sequence of numbers, or an array of shape (variables, steps)"
-_TIME = re.compile(r"(date|time|datetime|timestamp|timestep|timepoint|step|t|day|year|frame)s?")
 
 
 def _holds_times(values: Any) -> bool:
@@ -33,46 +31,88 @@ def _holds_times(values: Any) -> bool:
     )
 
 
-def _time_column(frame: Frame) -> int | None:
-    named = [_TIME.fullmatch("".join(words(name))) for name in frame.header or []]
-    return next(
-        (i for i, match in enumerate(named) if match or _holds_times(frame.labels(i))), None
-    )
+def _time_column(frame: Frame, by_name: bool = True) -> int | None:
+    """The column that holds times. One of numbers is the last resort, and only `by_name`."""
+    own, numbers = frame.width - frame.index_columns, []
+    for i, name in enumerate(frame.header or []):
+        values = frame.labels(i)
+        if _holds_times(values) or (names_time(name) and (i >= own or values.dtype.kind in "OU")):
+            return i
+        if names_time(name) and (name not in ("T", "steps") or (values[1:] > values[:-1]).all()):
+            numbers.append(i)
+    return numbers[0] if numbers and by_name and own > 1 else None
 
 
 def _in_time_order(where: str, times: Any) -> Any:
     times = np.asarray(times)
     if len(times) and isinstance(times[0], str):  # as text, they may sort in any order
+        if times[0][:4].isdecimal() and times[0][4:5] == "-" and (times[1:] < times[:-1]).any():
+            reading = "its dates are text and out of order, and the rows are read as they come"
+            announce("in a frame", reading, "To sort them, convert the dates with pd.to_datetime")
         return slice(None)
     if len(np.unique(times)) < len(times):
         raise ValueError(
             f"{where}: a time occurs twice, so this may be several series. Pass one for each "
-            "sample, as groupby gives them. To take the rows as they come, pass only the values."
+            "sample, as groupby gives them. To take the rows as they come, pass only the values, "
+            "or for every column dict(frame.reset_index(drop=True))."
         )
     return np.argsort(times)
 
-# %% ../../nbs/internals/input/sequences.ipynb #6feeb800
+# %% ../../nbs/internals/input/sequences.ipynb #a35877a5
 def _from_frame(where: str, frame: Frame, index: Any) -> Variables:
-    time = _time_column(frame)
+    names = (frame.header or [])[: frame.width - frame.index_columns]
+    time = _time_column(frame, by_name=not _holds_times(index))
     times = frame.labels(time) if time is not None else index if _holds_times(index) else None
     order = slice(None) if times is None else _in_time_order(where, times)
+    keep = "To keep every column as a variable, pass dict(frame)"
+    if time is not None and time < len(names) and frame.labels(time).dtype.kind in "fiu":
+        reading = f"column {names[time]!r} is read as the time, which orders the rows"
+        announce("in a frame", reading, f"If it is, pass frame.set_index({names[time]!r}). {keep}")
     variables: Variables = {}
-    for i, name in enumerate((frame.header or [])[: frame.width - frame.index_columns]):
-        if i != time and (frame.width == 1 or meaning(name) not in ("id", "sample", "label")):
+    dropped = []
+    for i, name in ((i, name) for i, name in enumerate(names) if i != time):
+        if len(names) == 1 or meaning(name) not in ("id", "sample", "label"):
             variables[name] = as_finite(f"{where}, column {name!r}", frame.labels(i), _FORM)[order]
-        elif i != time and meaning(name) == "sample" and len(set(frame.texts(i))) > 1:
+        elif meaning(name) == "sample" and len(set(frame.texts(i))) > 1:
             raise ValueError(
                 f"{where}: column {name!r} holds several samples. Pass one frame for each, as "
-                f"groupby({name!r}) gives them."
+                f"groupby({name!r}) gives them. {keep}."
             )
+        elif frame.labels(i).dtype.kind in "fiu" and np.ptp(frame.labels(i)) != 0:
+            dropped.append(name)
+    if dropped:
+        reading = f"the columns {listed(dropped)} are taken for labels, and left out"
+        announce("in a frame", reading, f"If they are, drop them. {keep}")
+    if len(variables) > len(frame):
+        reading = f"it is read as {len(variables)} variables, with a row for each step"
+        announce("in a frame", reading, f"If its columns are the steps, pass frame.T. {keep}")
     if not variables:
         raise ValueError(f"{where}: no column holds values. Pass the column that is the series.")
     return variables if len(variables) > 1 else {None: next(iter(variables.values()))}
 
 # %% ../../nbs/internals/input/sequences.ipynb #640e4757
+def _time_last(sample: Any) -> Any:
+    """An xarray with its steps along the last axis, in the order of its own times."""
+    kinds = dimension_kinds(sample)
+    found = [name for name, kind in kinds.items() if kind == "time"]
+    found = found or [name for name, kind in kinds.items() if kind != "channel"]
+    last = (found or list(kinds))[-1]
+    if len(found) != 1:
+        reading = f"of the dimensions {list(kinds)}, {last!r} is read as the time"
+        announce("in an array", reading, f"Say which it is, as with X.rename({{{last!r}: 'time'}})")
+    order = _in_time_order("X", sample[last]) if kinds[last] == "time" else slice(None)
+    return sample.transpose(..., last).to_numpy()[..., order]
+
+
 def as_variables(where: str, sample: Any) -> Variables:
     if type(sample) is np.ndarray and sample.ndim == 1 and sample.dtype.kind in "fiu":
         return {None: as_finite(where, sample, _FORM)}
+    if dimension_kinds(sample):
+        sample = _time_last(sample)
+    elif hasattr(sample, "iloc") and sample.ndim == 1 and names_time(str(sample.index.name)):
+        sample = sample.to_frame("values")
+    elif hasattr(sample, "iloc") and sample.ndim == 2 and _holds_times(sample.columns):
+        sample = sample.T
     index = sample.index if hasattr(sample, "iloc") else []
     if (frame := as_frame(where, sample)) is not None and len(frame) > 1:
         return _from_frame(where, frame, index)
@@ -104,26 +144,26 @@ def _one_variable(where: str, series: Any) -> Array:
 def check_axes(samples: Sequence[Variables], numbered: Sequence[int]) -> None:
     """Speak up if the `numbered` samples, which came as arrays, seem to have time first."""
     swap = "If its rows are time steps, transpose each sample, as with [sample.T for sample in X]."
-    own = "If they are variables, pass each sample as dict(enumerate(sample))."
+    own = "If they are variables, pass each sample as dict(enumerate(sample))"
     for i in numbered:
         variables, steps = len(samples[i]), max(map(len, samples[i].values()))
-        what = f"sample {i}: it is read as several variables, {variables} of {steps} steps"
+        what = f"it is read as several variables, {variables} of {steps} steps"
         if variables != len(samples[numbered[0]]):
-            raise ValueError(f"{what}, but others have {len(samples[numbered[0]])}. {swap} {own}")
-        if variables >= 3 * steps:
-            raise ValueError(f"{what}. {swap} {own}")
+            what += f", but others have {len(samples[numbered[0]])}"
+        if variables >= 3 * steps or variables != len(samples[numbered[0]]):
+            raise ValueError(f"sample {i}: {what}. {swap} {own}.")
     if numbered and variables > steps and (variables > 16 or variables > 2 * steps):
-        warnings.warn(f"{what}. {swap} {own}", stacklevel=4)
+        announce(f"sample {i}", what, f"{swap} {own}")
+
+
+_IF_STEPS = "If its rows are time steps, pass X.T for a sample from each column"
 
 
 def check_lengths(samples: Sequence[Variables]) -> None:
     steps = max((len(series) for sample in samples for series in sample.values()), default=0)
     if 1 < steps < 8 and len(samples) >= 10 * steps:
-        warnings.warn(
-            f"X is read as {len(samples):,} samples of only {steps} steps. If its rows are time "
-            "steps, pass X.T for a sample from each column, or [X.T] for one sample.",
-            stacklevel=4,
-        )
+        reading = f"it is read as {len(samples):,} samples of only {steps} steps"
+        announce("X", reading, f"{_IF_STEPS}, or [X.T] for one sample")
 
 # %% ../../nbs/internals/input/sequences.ipynb #a601e5f8
 def _check_wide(frame: Frame, names: list[str], index: Any) -> None:
@@ -132,7 +172,7 @@ def _check_wide(frame: Frame, names: list[str], index: Any) -> None:
     if time is not None and time < len(names):
         values = [name for name in names if name not in (*ids, names[time])]
         remedy = (
-            f"[rows[{[names[time], *values]}] for _, rows in X.groupby({ids[0]!r})]"
+            f"[rows.set_index({names[time]!r})[{listed(values)}] for _, rows in X.groupby({ids[0]!r})]"
             if ids
             else f"[X] for one sample, or X.set_index({names[time]!r}).T for one from each column"
         )
@@ -143,14 +183,28 @@ def _check_wide(frame: Frame, names: list[str], index: Any) -> None:
             "not look like a time step. If each row is a series, drop that column. If the rows "
             "are time steps, pass a list with the column of values of each sample."
         )
-    wordy = not any(map(str.isdecimal, "".join(names))) and not are_numbered(names)
-    if _holds_times(index) or time is not None or (len(frame) > len(names) and wordy):
-        warnings.warn(
-            f"X is read as {len(frame):,} series of {len(names)} steps, but its rows look like "
-            "times. If they are, pass X.T for a sample from each column, or [X] for one sample. "
-            "If each row is a series, pass X.to_numpy().",
-            stacklevel=5,
-        )
+    if _holds_times(index) or time is not None or (len(frame) > len(names) and not _steps(names)):
+        reading = f"it is read as {len(frame):,} series of {len(names)} steps"
+        remedy = f"{_IF_STEPS}, or [X] for one sample. If each row is a series, pass X.to_numpy()"
+        announce("X", reading, remedy)
+
+
+def _steps(names: list[str]) -> bool:
+    """Are these the numbers of steps, such as t0, t1 and so on?"""
+    numbered = all(any(map(str.isdecimal, name)) for name in names)
+    return numbered and (len(names) >= 8 or names[0].isdecimal())
+
+
+def _stacked_samples(X: Any, frame: Frame, names: list[str]) -> list[Any] | None:
+    outer = list(range(X.index.nlevels - 1))
+    parts = [rows.droplevel(outer) for _, rows in X.groupby(level=outer, sort=False, dropna=False)]
+    wide = len(names) >= max(map(len, parts)) or (len(names) >= 8 and _steps(names))
+    declared = _holds_times(parts[0].index) or _time_column(frame, by_name=False) is not None
+    if declared or not wide:
+        return parts
+    remedy = "If it is, pass X.to_numpy(). If each row is a step, name the inner level 'time'"
+    announce("X", "its index has several levels, and each row is read as a series", remedy)
+    return None
 
 
 def frame_samples(X: Any) -> Any:
@@ -161,6 +215,8 @@ def frame_samples(X: Any) -> Any:
     if np.ndim(frame.labels(0)[0]) > 0 or isinstance(frame.labels(0)[0], Mapping):
         columns = [cells(column) for _, column in named_columns(X) or []]
         return [dict(zip(names, row)) for row in zip(*columns)] if len(names) > 1 else columns[0]
+    if hasattr(X, "iloc") and X.index.nlevels > 1 and (parts := _stacked_samples(X, frame, names)):
+        return parts
     _check_wide(frame, names, X.index if hasattr(X, "iloc") else [])
     steps = X.columns if hasattr(X, "iloc") else []
     order = _in_time_order("X", steps) if _holds_times(steps) else slice(None)

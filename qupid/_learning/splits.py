@@ -56,17 +56,18 @@ def _enough(folds: list[Fold]) -> list[Fold]:
 # %% ../../nbs/internals/learning/splits.ipynb #be68f8c3
 def _shuffled(cv: Any, y: Any, groups: Indices, seed: int) -> list[Fold]:
     classes = y.dtype.kind == "i"  # as against a regression's floats
-    most = np.unique(y, return_counts=True)[1].min() if classes else len(y)
+    sizes = np.unique(y, return_counts=True)[1]
+    classes &= sizes.max() > 1
+    most = sizes[sizes > 1].min() if classes else len(y)  # a class of one cannot be spread
     count = min(check_whole("cv", cv, 2), max(2, most), groups.max() + 1)
     if count < 2:
         raise ValueError("groups must name two or more groups, so that one can be held out.")
-    if groups.max() + 1 == len(y):
-        kind = StratifiedKFold if classes else KFold
-        splits = kind(count, shuffle=True, random_state=seed).split(y, y)
-    else:
-        kind = StratifiedGroupKFold if classes else GroupKFold
-        splits = kind(count, shuffle=True, random_state=seed).split(y, y, groups)
-    return _enough([fold for fold in splits if len(fold[1])])
+    alone = groups.max() + 1 == len(y)
+    kinds = (StratifiedKFold, StratifiedGroupKFold) if classes else (KFold, GroupKFold)
+    splitter = kinds[not alone](count, shuffle=True, random_state=seed)
+    with warnings.catch_warnings(action="ignore", category=UserWarning):  # of the small classes
+        folds = list(splitter.split(y, y, None if alone else groups))
+    return _enough([fold for fold in folds if len(fold[1])])
 
 
 def _without_copies(train: Indices, test: Indices, copies: Indices) -> Indices:

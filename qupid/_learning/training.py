@@ -13,10 +13,12 @@ from typing import Any
 import numpy as np
 from sklearn import config_context
 from sklearn.base import clone
+from sklearn.metrics import r2_score
 from sklearn.pipeline import Pipeline
 from sklearn.utils.validation import has_fit_parameter
 
 from .._input.channels import Batch
+from .features import Sketch
 from .splits import Splits
 from .._shared.parallel import run_tasks
 from .._shared.types import Array, Floats, Indices
@@ -51,6 +53,18 @@ class Training:
     def weights(self) -> Floats:
         return np.ones(len(self.y)) if self.sample_weight is None else self.sample_weight
 
+    def truth(self) -> Floats:
+        """The table that a perfect model would give."""
+        return np.eye(self.classes)[self.y] if self.classes else self.y[:, None]
+
+    def report(self, predictions: Floats) -> list[float]:
+        """The recall of each class among the held-out samples, or else the R²."""
+        y = self.y[self.splits.held_out]
+        if not self.classes:
+            return [r2_score(y, predictions)] if len(y) > 1 else []
+        right = predictions.argmax(axis=1) == y
+        return [float(right[y == k].mean()) if k in y else np.nan for k in range(self.classes)]
+
 # %% ../../nbs/internals/learning/training.ipynb #0d8fb5f2
 class OurTraining(Training):
     def out_of_fold_predictions(self) -> Iterator[Floats]:
@@ -65,6 +79,12 @@ class OurTraining(Training):
     def fit(self, names: list[str]) -> list[Any]:
         tasks = [(self.fitted[name],) for name in names]
         return list(run_tasks(self._finish, tasks, self.n_jobs, "threads"))
+
+    def first_vectors(self) -> Array:
+        """The first candidate's vectors, cut down to a few columns."""
+        with config_context(transform_output="default"):
+            vectors = next(iter(self.fitted.values()))[0].transform(self.samples)
+            return Sketch(512, 0).fit_transform(vectors)
 
     def _validate(self, model: Pipeline) -> tuple[Pipeline, Floats]:
         with config_context(transform_output="default", enable_metadata_routing=False):

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 from gudhi.sklearn import cubical_persistence
 from scipy.ndimage import gaussian_filter
+from sklearn import config_context
 
 from .._shared.compiler import setting
 from .._shared.types import Floats
@@ -51,7 +52,9 @@ def flood(values: Floats, degrees: Sequence[int]) -> list[Floats]:
     elif values.ndim == 3 and suits_cripser(values.shape):
         found = _by_cripser(values, degrees)
     else:
-        [found] = cubical_persistence.CubicalPersistence(list(degrees)).fit_transform([values])
+        maker = cubical_persistence.CubicalPersistence(list(degrees), n_jobs=1)
+        with config_context(transform_output="default"):
+            [found] = maker.fit_transform([values])
     if values.ndim == 3:  # one order, whichever library found them
         found = [points[np.lexsort(points.T)] for points in (d.reshape(-1, 2) for d in found)]
     return found

@@ -5,7 +5,6 @@
 # %% ../../nbs/internals/persistence/makers.ipynb #34e6187d
 from __future__ import annotations
 
-import warnings
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
@@ -18,6 +17,8 @@ from sklearn.base import BaseEstimator, TransformerMixin
 
 from .._input.arrays import as_list, cells, distinct_names
 from .._input.frames import named_columns
+from .._input.guesses import announce, one_spelling
+from .._input.targets import check_order
 from .._shared.parallel import map_samples
 from .._shared.parameters import check_choice
 from .._shared.types import Labelled
@@ -60,7 +61,7 @@ class DiagramMaker(TransformerMixin, BaseEstimator):
         X : list or None, default=None
             It is ignored.
         y : array-like or None, default=None
-            It is ignored, and is here for scikit-learn's pipelines.
+            It is not used. If it and X have one pandas index in different orders, you are warned.
 
         Returns
         -------
@@ -68,6 +69,7 @@ class DiagramMaker(TransformerMixin, BaseEstimator):
             The transformer itself is returned.
         """
         self._check_params()
+        check_order(X=X, y=y)
         return self
 
     def set_output(self, *, transform: str | None = None) -> Self:
@@ -136,7 +138,8 @@ def _report(doubts: Iterable[tuple[str, list[str]]]) -> None:
             places[message].append(where)
     for message, (first, *others) in places.items():
         more = f" (and {len(others)} more)" if others else ""
-        warnings.warn(f"{first}{more}: {message}", stacklevel=4)
+        reading, _, remedy = message.removesuffix(".").partition(". ")
+        announce(f"{first}{more}", reading, remedy)
 
 
 def warn_once(samples: Mapping[str, Any], doubts: Callable[[Any], list[str]]) -> None:
@@ -166,12 +169,13 @@ def by_name(
 ) -> tuple[list[str] | None, dict[str, Any]]:
     """The sorted names if the samples are dicts, and each sample's part of each name in turn."""
     wheres = [f"sample {i}" for i in range(len(samples))]
-    if not any(isinstance(sample, Mapping) for sample in samples):
+    if not any(isinstance(s, Mapping) and not hasattr(s, "nnz") for s in samples):  # DOK is a dict
         return None, {where: read(where, sample) for where, sample in zip(wheres, samples)}
     for where, sample in zip(wheres, samples):
         if not isinstance(sample, Mapping):
             raise ValueError(f"{where}: expected a dict of clouds by name, as others are.")
-    named = [distinct_names(where, sample) for where, sample in zip(wheres, samples)]
+    spellings = one_spelling(str(name) for sample in samples for name in sample)
+    named = [distinct_names(where, sample, spellings) for where, sample in zip(wheres, samples)]
     names, parts = sorted({name for sample in named for name in sample}), {}
     for where, sample in zip(wheres, named):
         for name in names:

@@ -29,6 +29,8 @@ def folder() -> Path | None:
     """Where the marks are kept, or None if Numba has nowhere to write."""
     from platformdirs import user_cache_dir
 
+    if not _package().is_dir():  # it was imported from a zip file
+        return None
     places = os.environ.get("NUMBA_CACHE_DIR"), _package() / "__pycache__", user_cache_dir("numba")
     for place in (Path(str(place)) for place in places if place):
         with suppress(OSError):
@@ -40,11 +42,13 @@ def folder() -> Path | None:
 
 @cache
 def _mark(module: str) -> Path | None:
+    if (place := folder()) is None:
+        return None
     numba: Any = find_spec("numba")
     files = _package() / f"{module.replace('.', '/')}.py", Path(numba.origin)
     about = repr([sys.version, *((file, file.stat().st_mtime) for file in files)])
     name = f"qupid-{hashlib.sha256(about.encode()).hexdigest()[:16]}.ready"
-    return place / name if (place := folder()) else None
+    return place / name
 
 
 def is_ready(module: str) -> bool:

@@ -35,7 +35,8 @@ def progress(label: str, total: int | None, unit: str = "sample") -> tqdm:
 # %% ../../nbs/internals/shared/parallel.ipynb #77ee2631
 def threads_for(n_jobs: int | None) -> int:
     """How many threads may share work that releases the GIL; 0 if it is to go elsewhere."""
-    backend, default = get_active_backend(prefer="threads")
+    # Asking for threads makes joblib forget its configured number of workers.
+    backend, default = get_active_backend(prefer="threads")[0], get_active_backend()[1]
     workers = backend.effective_n_jobs((default or 1) if n_jobs is None else n_jobs)
     return workers if workers == 1 or isinstance(backend, ThreadingBackend) else 0
 

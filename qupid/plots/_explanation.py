@@ -183,7 +183,9 @@ def _on_diagrams(found: Findings, ax: Axes) -> Any:
 
 
 def _draw_sample(found: Findings, ax: Axes) -> Any:
-    source = next((source for source, _ in found.sources.values()), None)
+    # Of a multiplexed image, this draws the channel that matters most.
+    names = [*found.table.channel[:1], *found.sources]
+    source = next((found.sources[name][0] for name in names if name in found.sources), None)
     if isinstance(source, Mesh):
         return _on_clouds(found, ax)
     if isinstance(source, Edges):

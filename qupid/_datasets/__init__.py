@@ -1,0 +1,1 @@
+"""Fetching and reading the public data sets."""
