@@ -10,7 +10,7 @@ EXPERIMENTS := orbit orbit-transforms orbit-resolution orbit-timing orbit-best \
 	graphs graphs-sweep graphs-diagonal graphs-best mutag immune-cells immune-sweep immune-raw immune-best \
 	new-data series-scales image-scales graph-labels small-data false-alarms power comparison auto-alpha
 
-.PHONY: demo setup venv lab export refresh lint test test-data test-browser quarto docs bench bench-scale results pins
+.PHONY: demo setup venv lab export refresh lint test test-data test-browser quarto docs bench bench-specialists bench-scale results pins
 
 demo: $(READY)
 	$(BIN)/qupid reproduce orbit
@@ -82,6 +82,13 @@ docs: quarto
 # Benchmarks want a quiet machine. SAVE=--save writes their tables into results/.
 bench: $(READY)
 	for name in vectorize makers clouds files startup distances; do $(BIN)/python -m benchmarks.$$name $(SAVE) || exit; done
+
+# aeon needs an older Numba than ours.
+$(VENV)/aeon: | $(READY)
+	$(BIN)/python -m venv $@ && $@/bin/python -m pip install --quiet aeon==1.6.0 || { rm -rf $@; exit 1; }
+
+bench-specialists: $(READY) $(VENV)/aeon
+	$(BIN)/python -m benchmarks.specialists $(SAVE)
 
 bench-scale: $(READY)
 	for name in batches graphs sliders search; do $(BIN)/python -m benchmarks.$$name $(SAVE) || exit; done

@@ -11,10 +11,11 @@ from gudhi.sklearn.cubical_persistence import CubicalPersistence
 from gudhi.sklearn.rips_persistence import RipsPersistence
 from scipy.ndimage import gaussian_filter
 from scipy.spatial import Delaunay, KDTree
+from sklearn.base import clone
 from threadpoolctl import threadpool_limits
 
 import qupid
-from benchmarks.report import Report, medians, on_path, peak_megabytes, release
+from benchmarks.report import SECOND_RELEASE, Report, medians, on_path, peak_megabytes, release
 from qupid.datasets import fetch_graphs, make_orbits
 
 
@@ -99,22 +100,35 @@ def assert_equal(ours: Any, theirs: Any) -> None:
             np.testing.assert_allclose(np.sort(one, axis=0), np.sort(other, axis=0), 1e-9, 1e-9)
 
 
+def two_workers(report: Report) -> None:
+    """On large jobs, once the workers have started."""
+    walks = np.random.default_rng(0).normal(size=(3000, 1000)).cumsum(axis=1)
+    for title, maker, X in (
+        ("2500 planar clouds", qupid.AlphaPersistence(), make_orbits(500, random_state=0)[0]),
+        ("3000 series, five scales", qupid.SeriesPersistence(scales="auto"), walks),
+        ("6048 molecules", qupid.HeatKernelPersistence(), fetch_graphs("DHFR")[0] * 8),
+    ):
+        makers = {"two workers": clone(maker).set_params(n_jobs=2), "one worker": maker}
+        contenders = {name: on_path("1", partial(m.transform, X)) for name, m in makers.items()}
+        contenders["two workers"]()
+        report.compare("workers", title, medians(contenders, 3))
+
+
 def main() -> None:
     report = Report("makers")
-    with release() as old, threadpool_limits(1):
+    with release() as old, release(SECOND_RELEASE) as older, threadpool_limits(1):
+        two_workers(report)
         for title, name, settings, X, peers in jobs():
-            ours, maker = getattr(qupid, name)(**settings), getattr(qupid, name)
+            ours, earlier = (getattr(package, name)(**settings) for package in (qupid, old))
             contenders = {
                 "Qupid": on_path("1", partial(ours.transform, X)),
-                "two workers": on_path("1", partial(maker(**settings, n_jobs=2).transform, X)),
+                "version 0.3": on_path("1", partial(earlier.transform, X)),
                 "no extras": on_path("0", partial(ours.transform, X)),
+                "version 0.3, no extras": on_path("0", partial(earlier.transform, X)),
             }
-            found = contenders["two workers"]()
-            if hasattr(old, name):
-                earlier = partial(getattr(old, name)(**settings).transform, X)
-                contenders["version 0.2"] = on_path("1", earlier)
-                if "in pixels" not in title:  # that version broke ties by the cloud's pose
-                    assert_equal(found, contenders["version 0.2"]())
+            if name == "DensityPersistence":  # the one maker that was quickest then
+                contenders["version 0.2"] = partial(older.DensityPersistence().transform, X)
+            assert_equal(contenders["Qupid"](), contenders["version 0.3"]())
             contenders |= {peer: partial(function, X) for peer, function in peers.items()}
             report.compare("main", title, medians(contenders, 3))
 

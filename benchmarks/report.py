@@ -24,7 +24,7 @@ import pandas as pd
 import psutil
 
 ROOT = Path(__file__).resolve().parents[1]
-FIRST_RELEASE, LAST_RELEASE = "59f0542", "757b522"
+FIRST_RELEASE, SECOND_RELEASE, LAST_RELEASE = "59f0542", "03a1249", "757b522"
 CORES = os.cpu_count() or 1
 WORKERS = {"one worker": 1, "all cores": CORES}
 Job = Callable[[], Any]
@@ -66,13 +66,14 @@ def release(commit: str = LAST_RELEASE) -> Iterator[Any]:
     archive = subprocess.check_output(["git", "archive", commit, "qupid"], cwd=ROOT)
     with TemporaryDirectory() as folder, tarfile.open(fileobj=io.BytesIO(archive)) as files:
         files.extractall(folder, filter="data")
-        Path(folder, "qupid").rename(Path(folder, "qupid_release"))
+        Path(folder, "qupid").rename(Path(folder, f"qupid_{commit}"))
         for path in Path(folder).rglob("*.py"):
             code = path.read_text(encoding="utf-8")
-            code = re.sub(r'(from |import_module\(f?")qupid\b', r"\1qupid_release", code)
+            code = re.sub(r'(from |import_module\(f?")qupid\b', rf"\1qupid_{commit}", code)
+            code = code.replace('sys.modules["qupid"]', f'sys.modules["qupid_{commit}"]')
             path.write_text(code, encoding="utf-8")
         with patch.object(sys, "path", [*sys.path, folder]):
-            yield importlib.import_module("qupid_release")
+            yield importlib.import_module(f"qupid_{commit}")
 
 
 def time_and_memory(job: Job) -> tuple[float, float]:

@@ -3,9 +3,11 @@
 import pickle
 from collections.abc import Iterator
 from functools import partial
+from statistics import mean
 from typing import Any
 
 import numpy as np
+from scipy.stats import sem
 from sklearn.model_selection import train_test_split
 from threadpoolctl import threadpool_limits
 
@@ -13,32 +15,44 @@ from benchmarks.report import Report, medians, on_path, release, time_and_memory
 from qupid import (
     AlphaPersistence,
     HeatKernelPersistence,
+    PixelPersistence,
     QupidClassifier,
     SeriesPersistence,
     datasets,
 )
+from qupid._studies.specialists import make_textures
 
 
 def real_sets() -> Iterator[tuple[str, Any, Any, int]]:
-    """A name, diagrams, classes, and how often to time each fit."""
+    """A name, diagrams, classes, and the number of splits."""
     for name in ("DHFR", "PROTEINS"):
         graphs, kinds = datasets.fetch_graphs(name)
-        yield name, HeatKernelPersistence().transform(graphs), kinds, 3
+        yield name, HeatKernelPersistence().transform(graphs), kinds, 10
+    images, kinds = make_textures(60, 0)
+    yield "textures", PixelPersistence(scales="auto").transform(images), kinds, 10
     orbits, kinds = datasets.make_orbits(random_state=0)
-    yield "ORBIT5K", AlphaPersistence().transform(orbits), kinds, 1
+    yield "ORBIT5K", AlphaPersistence().transform(orbits), kinds, 2
 
 
 def beside_the_release(report: Report, old: Any) -> None:
-    for name, X, y, repeats in real_sets():
-        X, test, y, truth = train_test_split(X, y, test_size=0.3, stratify=y, random_state=0)
-        models = {"Qupid": QupidClassifier, "version 0.2": old.QupidClassifier}
-        models = {key: kind(random_state=0) for key, kind in models.items()}
-        fits = {key: partial(model.fit, X, y) for key, model in models.items()}
-        report.compare("fit", name, medians(fits, repeats))
+    kinds = {"Qupid": QupidClassifier, "version 0.3": old.QupidClassifier}
+    for name, samples, classes, splits in real_sets():
+        times, scores = [], []
+        for k in range(splits):
+            X, test, y, truth = train_test_split(
+                samples, classes, test_size=0.3, stratify=classes, random_state=k
+            )
+            # The release does not know our class of labelled samples.
+            X, test = ([dict(s) if isinstance(s, dict) else s for s in part] for part in (X, test))
+            models = {key: kind(random_state=0) for key, kind in kinds.items()}
+            times.append(medians({key: partial(m.fit, X, y) for key, m in models.items()}, 1))
+            scores.append({key: 100 * m.score(test, truth) for key, m in models.items()})
+        report.compare("fit", name, {key: mean(t[key] for t in times) for key in kinds})
         answers = {key: partial(model.predict, test[:1]) for key, model in models.items()}
         report.compare("predict one", name, medians(answers, 25))
         for key, model in models.items():
-            report.add(key, 100 * model.score(test, truth), name, "accuracy")
+            report.add(key, np.mean([each[key] for each in scores]), name, "accuracy")
+            report.add(key, sem([each[key] for each in scores]), name, "standard error")
             report.add(key, len(pickle.dumps(model)) / 1e6, name, "pickle, MB")
 
 

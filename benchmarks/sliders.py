@@ -45,7 +45,7 @@ def main() -> None:
         ]
         report.add(f"explore_{name}, median seconds", float(np.median(times)))
     with release() as old:
-        both = {"Qupid": widgets, "version 0.2": old.widgets}
+        both = {"Qupid": widgets, "version 0.3": old.widgets}
         jobs = {name: partial(move, kind.explore_pipeline()) for name, kind in both.items()}
         report.compare("release", "explore_pipeline", medians(jobs, 15))
     report.finish()

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 from joblib import Parallel, delayed
-from sklearn.ensemble import RandomForestClassifier
 from threadpoolctl import threadpool_limits
 
 from benchmarks import peers
@@ -36,7 +35,7 @@ def three_ways(old: Any, samples: list[Any], **options: Any) -> dict[str, Job]:
     return {
         OURS: on_path("1", job),
         "Qupid, NumPy alone": on_path("0", job),
-        "version 0.2": on_path("1", fit_transform(old.Qupid, samples, **options)),
+        "version 0.3": on_path("1", fit_transform(old.Qupid, samples, **options)),
     }
 
 
@@ -92,36 +91,11 @@ def working_megabytes(samples: list[Any]) -> float:
     return peak - 8 * len(samples) * model.n_features_out_ / 1e6
 
 
-def whole_job(report: Report, clouds: Any, y: Any) -> None:
-    """From clouds to a fitted forest, on all cores. Only the vectorizer changes."""
-    maker, forest = AlphaPersistence(n_jobs=CORES), RandomForestClassifier(n_jobs=CORES)
-    samples = maker.transform(clouds)
-    degrees = [[d[np.isfinite(d[:, 1])] for d in degree] for degree in zip(*samples)]
-    functions = list(map(peers.own_images, degrees))
-    vectors = {
-        OURS: Qupid().fit_transform(samples),
-        peers.OWN_IMAGES: np.hstack([f(degree) for f, degree in zip(functions, degrees)]),
-    }
-    jobs: dict[Any, Job] = {
-        "diagrams": partial(maker.transform, clouds),
-        OURS: fit_transform(Qupid, samples, n_jobs=CORES),
-        peers.OWN_IMAGES: spread(functions, degrees, CORES),
-    }
-    jobs |= {(name, "forest"): partial(forest.fit, X, y) for name, X in vectors.items()}
-    times = medians(jobs, 3)
-    to_vectors = {name: times["diagrams"] + times[name] for name in vectors}
-    report.compare("whole job", "clouds to vectors", to_vectors)
-    to_forest = {name: seconds + times[name, "forest"] for name, seconds in to_vectors.items()}
-    report.compare("whole job", "clouds to a forest", to_forest)
-
-
 def main() -> None:
     report = Report("vectorize")
-    clouds, y = make_orbits(random_state=0)
+    clouds, _ = make_orbits(random_state=0)
     samples = AlphaPersistence(n_jobs=-1).transform(clouds)
     assert all(diagram.flags.c_contiguous for sample in samples for diagram in sample)
-    with threadpool_limits(1):
-        whole_job(report, clouds, y)
     with release() as old:
         for job in three_ways(old, samples).values():
             job()  # loading is timed by benchmarks.startup

@@ -17,7 +17,7 @@ from ._input.clouds import as_cloud, cloud_doubts
 from ._persistence.alpha import choose_planar, in_order
 from ._persistence.cost import affordable_workers, triangulation_cost
 from ._persistence.cubical import close_at
-from ._persistence.delaunay import delaunay_cells, flooded_complex, with_overlaps
+from ._persistence.delaunay import delaunay_cells, flooded_complex, two_skeleton, with_overlaps
 from ._persistence.filtrations import Mesh
 from qupid._persistence.makers import (
     DiagramMaker,
@@ -34,19 +34,20 @@ from ._shared.types import Cloud, Floats
 # %% auto #0
 __all__ = ['DensityPersistence']
 
-# %% ../nbs/data/clouds.ipynb #d4c2c5a2
-def _heights(cloud: np.ndarray, k: int) -> np.ndarray:
-    nearest = KDTree(cloud).query(cloud, range(1, min(k + 1, len(cloud)) + 1))[0]  # itself first
-    return np.sqrt(sum(distances**2 for distances in nearest.T) / max(1, nearest.shape[1] - 1))
+# %% ../nbs/data/clouds.ipynb #1de037b5
+def _heights(cloud: np.ndarray, neighbors: Sequence[int]) -> list[np.ndarray]:
+    most = min(max(neighbors), len(cloud) - 1)
+    nearest = KDTree(cloud, 32).query(cloud, range(1, most + 2))[0]  # itself first
+    sums = (nearest**2).cumsum(axis=1)
+    return [np.sqrt(sums[:, k] / max(k, 1)) for k in np.minimum(neighbors, most)]
 
 # %% ../nbs/data/clouds.ipynb #478e57f8
 def _meshes(cloud: Floats, neighbors: Sequence[int]) -> Iterator[tuple[int, Mesh]]:
     """The flooded triangulation for each number of neighbours."""
     rows, simplices, cells = delaunay_cells(cloud)
-    cells = with_overlaps(cells)
-    for k in neighbors:
-        heights = _heights(cloud, k)[rows]
-        tree = flooded_complex(simplices, cells, heights)
+    cells, skeleton = with_overlaps(cells), two_skeleton(simplices)
+    for k, heights in zip(neighbors, _heights(cloud, neighbors)):
+        tree = flooded_complex(skeleton, cells, heights := heights[rows])
         yield k, Mesh(cloud[rows], tree, top=heights.max(), rows=rows)
 
 

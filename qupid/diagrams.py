@@ -105,7 +105,9 @@ class AlphaPersistence(DiagramMaker):
         workers = affordable_workers(clouds, triangulation_cost, self.n_jobs)
         fast = choose_planar(list(clouds.values()))
         compute = partial(alpha_diagrams, degrees=degrees, squared=self.squared, fast=fast)
-        found = compute_each(compute, clouds, workers, "threads")
+        # The compiled path's triangulation holds the GIL, so a large job is worth some processes.
+        large = fast and sum(map(len, clouds.values())) >= 10**6 and len(clouds) > 1
+        found = compute_each(compute, clouds, workers, None if large else "threads")
         return self._labelled_like(
             X, channels_by_name(found, names, len(samples), [f"h{k}" for k in degrees])
         )

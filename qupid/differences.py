@@ -215,7 +215,7 @@ def compare(
         The seed for the permutations.
     blocks : array-like of shape (samples,) or None, default=None
         The batch or site of each sample. Outcomes are compared and permuted within each. If
-        patients are scattered over several, the blocks are adjusted for as a covariate is.
+        a patient's samples lie in several, the blocks are adjusted for as a covariate is.
     covariates : frame, dict, array-like or None, default=None
         Columns to adjust for, with a row for each sample. Numbers are adjusted for along a
         smooth curve. Text and categorical columns are categories.

@@ -32,7 +32,7 @@ from ._learning.calibration import keep_uncertain, least_probability
 from ._learning.candidates import favour_forests, our_candidates
 from ._learning.copies import find_copies, warn_of_near_copies
 from ._learning.splits import make_splits
-from ._learning.training import OurTraining, Training, UsersTraining, answers
+from ._learning.training import PLAIN, OurTraining, Training, UsersTraining, answers
 from ._shared.parallel import progress
 from ._shared.parameters import check_jobs, check_real, check_whole
 from ._shared.types import Array, ClassName, Floats, Samples, Seed, Splitter
@@ -53,19 +53,29 @@ def _weigh(predictions: np.ndarray, truth: np.ndarray, penalty: float = 0) -> np
     return weights / weights.sum() if weights.any() else np.full(len(weights), 1 / len(weights))
 
 # %% ../nbs/08_search.ipynb #b004722d
-def _weights_and_scores(predictions: Floats, training: Training) -> tuple[list[float], list[float]]:
-    rows = training.splits.held_out
+def _score(table: Floats, training: Training) -> float:
+    rows = training.splits.held_out[: len(table)]
     y, weights = training.y[rows], training.weights[rows]
     if training.classes:
-        truth = np.equal.outer(y, np.arange(training.classes))
-        scores = np.average(predictions.argmax(axis=2) == y, axis=1, weights=weights).tolist()
-    else:
-        scores = [r2_score(y, p, sample_weight=weights) if len(y) > 1 else 0.0 for p in predictions]
-        centre, unit = np.average(y, weights=weights), y.std() or 1.0
-        predictions, truth = (predictions - centre) / unit, (y[:, None] - centre) / unit
+        return float(np.average(table.argmax(axis=1) == y, weights=weights))
+    return r2_score(y, table, sample_weight=weights) if len(y) > 1 else 0.0
+
+
+def _weights(predictions: Floats, training: Training) -> Floats:
+    rows = training.splits.held_out
+    truth, weights = training.truth()[rows], training.weights[rows]
+    if not training.classes:
+        centre, unit = np.average(truth, axis=0, weights=weights), truth.std() or 1.0
+        predictions, truth = (predictions - centre) / unit, (truth - centre) / unit
     root = np.sqrt(weights * training.splits.shares())[:, None]
-    penalty = 2 if isinstance(training, OurTraining) else 0
-    return _weigh(root * predictions, root * truth, penalty).tolist(), scores
+    if not isinstance(training, OurTraining):
+        return _weigh(root * predictions, root * truth)
+    found = _weigh(root * predictions, root * truth, 2)
+    found[found < _LEAST_WEIGHT] = 0  # it would cost a prediction more than it adds
+    return found / found.sum()
+
+
+_LEAST_WEIGHT = 0.05
 
 
 class _Search(BaseEstimator):
@@ -290,19 +300,16 @@ class _Search(BaseEstimator):
         return models
 
     def _search(self, training: OurTraining | UsersTraining) -> None:
-        names, predictions = list(training.candidates), []
-        with progress("search", len(names), "candidate") as bar:
-            for table in training.out_of_fold_predictions():
-                predictions.append(table)
-                bar.update()
-        weights, scores = _weights_and_scores(np.array(predictions), training)
-        blend = dict(zip(names, weights))
-        if self.candidates is None and training.splits.copies is not None:
+        tables, finished = training.run()
+        weights = _weights(np.array([tables[name] for name in finished]), training)
+        blend = dict.fromkeys(tables, 0.0) | dict(zip(finished, weights.tolist()))
+        if self.candidates is None:
             blend = favour_forests(blend, training.splits.copies)
         useful = [name for name, weight in blend.items() if weight > 0]
         self.estimators_ = dict(zip(useful, training.fit(useful)))
-        self.weights_, self.scores_ = blend, dict(zip(names, scores))
-        self._held_out_scores = training.report(np.tensordot([*blend.values()], predictions, 1))
+        self.weights_ = blend
+        self.scores_ = {name: _score(table, training) for name, table in tables.items()}
+        self._held_out_scores = training.report(sum(blend[k] * tables[k] for k in useful))
 
     def _blend(self, X: Samples) -> Floats:
         check_is_fitted(self)
@@ -316,8 +323,7 @@ class _Search(BaseEstimator):
             check_values(channel)
         # Our candidates take checked samples and pass arrays along. A user's may need plain ones.
         given = samples if ours else samples.as_dicts()
-        options = {"transform_output": "default", "skip_parameter_validation": True} if ours else {}
-        with config_context(**options):
+        with config_context(**PLAIN if ours else {}):
             parts = [
                 self.weights_[name] * answers(model, given, classes)
                 for name, model in self.estimators_.items()
@@ -361,7 +367,8 @@ class QupidClassifier(ClassifierMixin, _Search):
     weights_ : dict of float
         The weight of each candidate. The weights sum to 1.
     scores_ : dict of float
-        The accuracy of each candidate on the held-out samples.
+        The accuracy of each candidate on the held-out samples. That of one of ours that was
+        dropped is from its cheap trial.
     recalls_ : dict of float
         The share of each class's held-out samples that the blend finds.
     estimators_ : dict of estimators
@@ -452,7 +459,8 @@ class QupidRegressor(RegressorMixin, _Search):
     weights_ : dict of float
         The weight of each candidate. The weights sum to 1.
     scores_ : dict of float
-        The R² of each candidate on the held-out samples.
+        The R² of each candidate on the held-out samples. That of one of ours that was dropped
+        is from its cheap trial.
     estimators_ : dict of estimators
         The fitted candidates whose weight is not zero.
 

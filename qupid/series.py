@@ -6,15 +6,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from functools import partial
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from ._input.sequences import Variables, as_variables, check_axes, check_lengths, frame_samples
 from ._persistence.filtrations import Cubes, Times
-from ._persistence.makers import DiagramMaker, compute_each
-from ._persistence.valleys import curves, series_diagrams
+from ._persistence.makers import DiagramMaker, report
+from ._persistence.valleys import TOO_COARSE, batch_diagrams, curves, has_scale
+from ._shared.compiler import choose
 from ._shared.parameters import check_jobs, check_scales, check_wholes
 from ._shared.types import Floats, Labelled, OpenEnded
 
@@ -22,15 +23,24 @@ from ._shared.types import Floats, Labelled, OpenEnded
 __all__ = ['SeriesPersistence']
 
 # %% ../nbs/data/series.ipynb #78f34690
-_AUTO_SCALES = (0, 1.5, 4, 10, 25)
+_AUTO_SCALES, _ABSENT = (0, 1.5, 4, 10, 25), np.empty(0)
 
 
-def _sample_diagrams(sample: Variables, doubts: list[str], settings: Any, kind: Any) -> Any:
-    return kind(
-        (name if variable is None else f"{variable}_{name}", diagram)
-        for variable, series in sample.items()
-        for name, diagram in series_diagrams(series, doubts, *settings).items()
-    )
+def _as_samples(
+    samples: list[Variables], found: dict[Any, Any], scales: Sequence[float], kind: Any
+) -> list[Any]:
+    """For each sample, views of the channels that its variables and their lengths give it."""
+    views = {variable: zip(*channels.values()) for variable, channels in found.items()}
+    diagrams = [kind() for _ in samples]
+    for sample, own in zip(samples, diagrams):
+        row = {variable: next(each, ()) for variable, each in views.items()}
+        for variable, series in sample.items():
+            own.update(zip(found[variable], row[variable]))
+            for scale in (scale for scale in scales if not has_scale(len(series), scale)):
+                for name in found[variable]:
+                    if name.removesuffix("_when").endswith(f"_s{scale:g}"):
+                        own.pop(name, None)
+    return diagrams
 
 
 class SeriesPersistence(DiagramMaker):
@@ -102,15 +112,31 @@ class SeriesPersistence(DiagramMaker):
             or else "v0", "v1" and so on.
         """
         settings, samples = self._check_params(), self._variables(X)
-        lone = all(None in sample for sample in samples.values())
+        lone = all(None in sample for sample in samples)
         kind = OpenEnded if self.scales is not None else dict if lone else Labelled
-        compute = partial(_sample_diagrams, settings=settings, kind=kind)
-        steps = sum(len(series) for sample in samples.values() for series in sample.values())
+        differences, scales, times = settings
+        steps = sum(len(series) for sample in samples for series in sample.values())
+        sweeps = 2 * len(differences) * len(scales) * (1 + 4 * times)
+        fast = choose("series", saving=sweeps * (5e-6 * len(samples) + 1e-8 * steps))
         # Plain diagrams of a short series take less time to make than to send back from a worker.
-        quick = self.scales is None and steps < 5000 * len(samples)
-        return self._labelled_like(X, compute_each(compute, samples, 1 if quick else self.n_jobs))
+        quick = not fast and self.scales is None and steps < 5000 * len(samples)
+        found, coarse = {}, set()
+        for variable in dict.fromkeys(name for sample in samples for name in sample):
+            series = [sample.get(variable, _ABSENT) for sample in samples]
+            channels, rows = batch_diagrams(series, settings, fast, 1 if quick else self.n_jobs)
+            prefix = "" if variable is None else f"{variable}_"
+            found[variable] = {prefix + name: packed for name, packed in channels.items()}
+            coarse.update(rows)
+        report((f"sample {i}", [TOO_COARSE]) for i in sorted(coarse))
+        channels = {name: packed for each in found.values() for name, packed in each.items()}
+        return self._labelled_like(X, _as_samples(samples, found, scales, kind), channels)
 
-    def _variables(self, X: Any) -> dict[str, Variables]:
+    def _variables(self, X: Any) -> list[Variables]:
+        samples: list[Variables]
+        plain = type(X) is np.ndarray and X.ndim == 2 and X.dtype.kind in "fiu"
+        if plain and np.isfinite(X).all():
+            check_lengths(samples := [{None: series} for series in X])
+            return samples
         given = self._samples(X) if (rows := frame_samples(X)) is None else list(rows)
         samples = [as_variables(f"sample {i}", sample) for i, sample in enumerate(given)]
         for i, sample in enumerate(samples):
@@ -123,13 +149,13 @@ class SeriesPersistence(DiagramMaker):
         check_axes(samples, [i for i, s in enumerate(samples) if None not in s and not named[i]])
         if rows is None:
             check_lengths(samples)
-        return {f"sample {i}": sample for i, sample in enumerate(samples)}
+        return samples
 
     def _sources(self, sample: Any) -> dict[Any, tuple[Any, int]]:
         differences, scales, _ = self._check_params()
         sources: dict[Any, tuple[Any, int]] = {}
         for variable, series in as_variables("sample", sample).items():
-            for curve in curves(series, differences, scales):
+            for curve in curves([series], differences, scales):
                 name = curve.name if variable is None else f"{variable}_{curve.name}"
                 place = curve.heights, series, curve.order / 2, 1.0, variable
                 sources |= {name: (Cubes(*place), 0), f"{name}_when": (Times(*place), 0)}

@@ -174,10 +174,15 @@ def test_the_summary_says_how_the_design_was_read():
     assert "Adjusted for 5 blocks" in text and "within blocks" not in text
 
 
-def test_patients_trade_with_those_who_are_spread_over_the_same_blocks():
-    patient = np.arange(12) // 2
-    design = permuted(patient % 2, groups=patient, blocks=list("aaaaabbabbbb")).design
-    assert design.strata.tolist() == [0, 0, 1, 1, 2, 2]
+def test_an_adjusted_design_allows_for_the_spread_within_a_patient():
+    patient, x = np.arange(24) // 2, TABLE.filter(like="x.")
+    permutations = permuted(patient % 2, groups=patient, blocks=TABLE.batch)
+    means = np.eye(12)[permutations.design.unit].T / 2
+    distances = means @ cdist(x, x) @ means.T  # those of the patients' mean embeddings
+    [(_, weights)] = permutations.contrasts()
+    expected = -np.einsum("ip,ij,jp->p", weights[..., 0], distances, weights[..., 0]) / 2
+    found = energies(permutations, cdist(x, x, "sqeuclidean"))
+    assert_allclose(found - found[0], expected - expected[0], atol=1e-9)
 
 
 def test_copies_get_a_warning_whose_advice_works():

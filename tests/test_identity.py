@@ -51,9 +51,9 @@ def test_rows_stay_together(select, everywhere):
 
 
 def test_makers_give_lists_unless_asked():
-    assert type(AlphaPersistence().transform(TABLE.cloud)) is list
+    assert isinstance(AlphaPersistence().transform(TABLE.cloud), list)
     with config_context(transform_output="pandas"):
-        assert type(AlphaPersistence().transform(list(TABLE.cloud))) is list
+        assert isinstance(AlphaPersistence().transform(list(TABLE.cloud)), list)
 
 
 @pytest.mark.parametrize("X", [DIAGRAMS.H0, DIAGRAMS])

@@ -45,15 +45,15 @@ def test_past_the_landmarks_every_sample_still_counts():
 def test_landmarks_keep_their_distances_in_a_byte():
     vectors, others = 100 + np.random.default_rng(0).normal(size=(2, 50, 30))
     landmarks, unit = kernel.Landmarks(vectors), 2 * vectors.var(axis=0).sum()
-    assert_allclose(landmarks.to(others), cdist(others, vectors) ** 2 / unit, rtol=0.01)
     assert_allclose(landmarks.among_themselves(), cdist(vectors, vectors) ** 2 / unit, 0.01, 1e-9)
+    assert_allclose(landmarks.to(others), cdist(others, vectors) ** 2 / unit, rtol=0.01)
 
 
 def test_stored_trees_answer_as_scikit_learns_do():
     rng = np.random.default_rng(0)
     X, y = rng.integers(0, 9, (300, 5)).astype("f4"), rng.integers(0, 3, 300)
     models = [DecisionTreeClassifier(max_depth=depth).fit(X, y) for depth in (1, 4, None)]
-    values = [forest.sparse.csr_array(model.tree_.value[:, 0]) for model in models]
+    values = [model.tree_.value[:, 0] for model in models]
     stored, new = forest.Trees([model.tree_ for model in models], values), X[::-1] + 0.5
     assert_allclose(
         stored.mean(new), np.mean([model.predict_proba(new) for model in models], axis=0)

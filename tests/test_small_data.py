@@ -15,6 +15,7 @@ from sklearn.preprocessing import FunctionTransformer
 
 from qupid import MultiQupid, Qupid, QupidClassifier, QupidRegressor, Weighted, search
 from qupid._input.samples import read_batch
+from qupid._learning import training
 from qupid._learning.copies import find_copies
 from qupid._learning.splits import make_splits
 from qupid.experiments import Trial, evaluate
@@ -93,6 +94,7 @@ def test_copies_count_once_in_the_blend():
 
 def test_repeats_give_the_forests_weight(monkeypatch):
     monkeypatch.setattr(search, "_weigh", lambda predictions, *_: np.eye(len(predictions))[0])
+    monkeypatch.setattr(training, "finalists", lambda *_: ["all views, kernel"])
     X, y = diagrams(24, 0, 0)
     for repeats, share in ((0, 0), (8, 1 / 4), (24, 1 / 3)):
         model = QupidClassifier(random_state=0).fit([*X, *X[:repeats]], [*y, *y[:repeats]])

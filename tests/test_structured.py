@@ -188,7 +188,7 @@ def test_on_a_full_lattice_all_corners_of_a_cell_are_neighbours(shape, monkeypat
 
     heights = 1 + np.random.default_rng(0).random(shape)
     monkeypatch.setenv("QUPID_FAST", "0")  # the compiled path has heights of its own
-    monkeypatch.setattr(density, "_heights", lambda *_: heights.ravel())
+    monkeypatch.setattr(density, "_heights", lambda *_: [heights.ravel()])
     lattice = np.indices(shape).reshape(len(shape), -1).T
     cubes = gudhi.CubicalComplex(top_dimensional_cells=heights)
     cubes.compute_persistence()

@@ -115,9 +115,9 @@ def bin_span_compiled(loops: Any, channel: Channel, span: range, axes: Any, plan
     options = plan.binning == "linear", plan.coordinates == "raw", plan.essential == "clip"
     total: list[Floats] = []
 
-    def add(diagrams: Any, scratch: Floats, weights: Floats) -> bool:
+    def add(*piece: Any) -> bool:
         measures = np.zeros(shape)
-        usable = loops.add_points(diagrams, scratch, weights, *axes, *options, measures)
+        usable = loops.add_points(*piece, *axes, *options, measures)
         total.append(total.pop() + measures if total else measures)
         return usable
 

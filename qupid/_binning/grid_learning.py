@@ -14,7 +14,6 @@ import numpy as np
 
 from qupid._binning.blocks import (
     BLOCK_POINTS,
-    BLOCK_SAMPLES,
     blocks,
     check_values,
     feed,
@@ -28,7 +27,7 @@ from qupid._binning.grids import (
     channel_settings,
     spaced_edges,
 )
-from .._input.channels import Channel
+from .._input.channels import Channel, Packed
 from .._input.infinity import suspect_death
 from .._shared.compiler import load
 from .._shared.parallel import run_tasks
@@ -54,13 +53,12 @@ def _extremes(channel: Channel, coordinates: str, essential: str, fast: bool) ->
     extremes = np.array([np.inf, np.inf, -np.inf, -np.inf])
     if loops := load("vectors") if fast else None:
         options = coordinates == "raw", essential == "clip", extremes
-        for span in long_spans(channel, BLOCK_SAMPLES):
-            feed(
-                channel,
-                span,
-                lambda some, room, _: loops.widen_ranges(some, room, *options),
-                coordinates,
-            )
+
+        def widen(points: Floats, *_: Any) -> bool:
+            return bool(loops.widen_ranges(points, *options))
+
+        for span in long_spans(channel):
+            feed(channel, span, widen, coordinates)
         return extremes.tolist()
     found: list[Any] = [extremes]
     with np.errstate(invalid="ignore", over="ignore"):
@@ -90,7 +88,9 @@ def _as_range(low: float, high: float) -> Range:
 def point_out_stand_ins(channel: Channel) -> None:
     """Warn if the first diagrams seem to write some number for "never dies"."""
     first = channel.diagrams[: len(next(spans(channel, 64)))]
-    if (value := suspect_death(np.concatenate(first) if len(first) > 1 else first[0])) is not None:
+    if (
+        value := suspect_death(Packed.of(first).points if len(first) > 1 else first[0])
+    ) is not None:
         warnings.warn(
             f'channel {channel.name!r}: a death of {value:g} may mean "never dies", but is read as '
             f"a number. If so, write np.inf in its place, or use read_diagrams(infinity={value!r}).",
@@ -172,10 +172,13 @@ def learn_grids(
     alphas: dict[Any, Any] = dict.fromkeys(names)
     checked = [channel_settings(settings, name, names) for name in names]
     for name, channel, (bins, alpha, bounds, grid) in zip(names, channels, checked):
-        if coordinates != "raw":
+        if coordinates != "raw" and not channel.surveys:
             point_out_stand_ins(channel)
         if grid is None:
-            survey = _survey(channel, coordinates, essential, None in alpha, fast, jobs)
+            small = sum(channel.sizes) <= BLOCK_POINTS and len(channel.sizes) <= 4096
+            if (key := (coordinates, essential, small or None in alpha)) not in channel.surveys:
+                channel.surveys[key] = _survey(channel, *key, fast, jobs)
+            survey = channel.surveys[key]
             edges, alphas[name] = zip(*map(_learn_axis, [name] * 2, bins, alpha, bounds, *survey))
             grids[name] = Grid(*edges)
         else:

@@ -36,13 +36,16 @@ def finish(name: str, columns: Mapping[Any, slice], vectors: Array) -> Array:
 
 # %% ../../nbs/internals/binning/views.ipynb #bbfc966e
 def _roots(counts: Array) -> Array:
+    if counts.min(initial=0) >= 0:
+        return np.sqrt(counts)
     return np.copysign(np.sqrt(np.abs(counts)), counts)  # signed measures have negative mass
 
 
 class RootScaler(TransformerMixin, BaseEstimator):
     def fit(self, X: Any, y: Any = None) -> Self:
         X = np.asarray(X)
-        blocks = (_roots(X[:, i : i + 256]) for i in range(0, X.shape[1], 256))
+        step = max(256, 2**16 // max(len(X), 1))  # columns that stay in cache
+        blocks = (_roots(X[:, i : i + step]) for i in range(0, X.shape[1], step))
         moments = [(b.mean(axis=0, dtype=float), b.std(axis=0, dtype=float)) for b in blocks]
         mean, spread = np.concatenate(moments, axis=1)
         varies = spread > 1e-6 * np.abs(mean) + 1e-5 * spread.max()  # not just by rounding

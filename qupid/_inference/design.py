@@ -37,13 +37,10 @@ def _units(study: Study, patients: Indices) -> tuple[Indices, Array]:
 
 def _strata(study: Study, patients: Indices, paired: Array) -> Indices:
     """The stratum of each sample."""
-    blocks = np.zeros(len(patients), np.intp)
-    if study.blocks is not None and not paired.all():
-        patient = as_codes(patients[~paired])
-        shares = averaging(patient) @ _basis(study.blocks[~paired], 1)
-        _, mixes, alike = np.unique(shares.round(9), False, True, True, axis=0)
-        if np.allclose(shares.max(axis=1), 1) or np.sum(alike == 1) <= len(shares) / 4:
-            blocks[~paired] = mixes.max() - mixes.ravel()[patient]
+    blocks = np.zeros(len(patients), np.intp) if study.blocks is None else study.blocks
+    whole = np.unique(np.c_[patients, blocks][~paired], axis=0)
+    if len(whole) > len(np.unique(whole[:, 0])):
+        blocks = np.zeros_like(blocks)
     return np.unique(np.where(paired, blocks.max() + 1 + patients, blocks), return_inverse=True)[1]
 
 

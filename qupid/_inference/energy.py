@@ -36,7 +36,11 @@ def _between_units(design: Design, squares: Floats) -> Floats:
 # %% ../../nbs/internals/inference/energy.ipynb #1d9b1e25
 def energies(permutations: Permutations, squares: Floats) -> Floats:
     """The statistic under each permutation."""
-    distances = _between_units(permutations.design, squares)
+    design = permutations.design
+    distances = _between_units(design, squares)
+    if design.nuisance.size and design.sizes.max() > 1:
+        within = np.equal.outer(design.unit, design.unit) & ~np.eye(len(squares), dtype=bool)
+        distances[within] = np.sqrt(squares[within]) - np.sqrt(squares[within]).mean()
     distances = permutations.reduce(permutations.reduce(distances).T)
     found = np.empty(len(permutations.order))
     for rows, weights in permutations.contrasts():

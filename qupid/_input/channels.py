@@ -5,18 +5,21 @@
 # %% ../../nbs/internals/input/channels.ipynb #abfa6e52
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import chain, pairwise
+from operator import is_
 from typing import Any, NoReturn
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .infinity import with_infinity
-from .._shared.types import Array, ChannelName, Floats
+from .._shared.types import Array, ChannelName, Floats, Indices
 
 # %% auto #0
-__all__ = ['Weighted', 'Channel', 'Batch']
+__all__ = ['MOST_COPIED', 'Weighted', 'Packed', 'Channel', 'Batch', 'PackedSamples']
 
 # %% ../../nbs/internals/input/channels.ipynb #1c17e3f1
 @dataclass(frozen=True, eq=False)
@@ -46,28 +49,80 @@ class Weighted:
 
 Weighted.__module__ = "qupid.interop"  # its public home, which pickles record
 
+# %% ../../nbs/internals/input/channels.ipynb #753d2a0f
+@dataclass(eq=False)
+class Packed(Sequence[Any]):
+    points: Floats
+    offsets: Indices  # from 0, with one more entry than there are diagrams
+
+    @classmethod
+    def of(cls, diagrams: Sequence[Array]) -> Packed:
+        if isinstance(diagrams, Packed):
+            return diagrams
+        points = np.concatenate(diagrams, dtype=float) if len(diagrams) else np.empty((0, 2))
+        return cls(np.ascontiguousarray(points), np.array([0, *map(len, diagrams)]).cumsum())
+
+    @classmethod
+    def join(cls, parts: Sequence[Packed]) -> Packed:
+        if len(parts) == 1:
+            return parts[0]
+        sizes = np.concatenate([[0], *(np.diff(part.offsets) for part in parts)])
+        return cls(np.concatenate([part.points for part in parts]), sizes.cumsum())
+
+    def __len__(self) -> int:
+        return len(self.offsets) - 1
+
+    def __iter__(self) -> Iterator[Floats]:
+        return (self.points[start:stop] for start, stop in pairwise(self.offsets.tolist()))
+
+    def __getitem__(self, rows: Any) -> Any:
+        """One diagram, a slice of neighbours, or a list of any. Only the last makes a copy."""
+        if isinstance(rows, slice):
+            offsets = self.offsets[rows.start or 0 : rows.stop + 1]
+            return Packed(self.points[offsets[0] : offsets[-1]], offsets - offsets[0])
+        if not isinstance(rows, list):
+            return self.points[self.offsets[rows] : self.offsets[rows + 1]]
+        starts, sizes = self.offsets[rows], np.diff(self.offsets)[rows]
+        offsets = np.append(0, sizes.cumsum())
+        places = np.arange(offsets[-1]) + (starts - offsets[:-1]).repeat(sizes)
+        return Packed(self.points.take(places, axis=0), offsets)
+
 # %% ../../nbs/internals/input/channels.ipynb #fa46a719
+MOST_COPIED = 2**21  # points of a channel
+
+
 @dataclass
 class Channel:
     """The diagrams that all samples have under one name."""
 
     name: ChannelName
-    diagrams: list[Array]
+    diagrams: Sequence[Array]
     weights: dict[int, Array] = field(default_factory=dict)  # by position in `diagrams`
     numbers: Any = None  # each diagram's sample number, when that is not its position
 
     @cached_property
     def sizes(self) -> list[int]:
+        if isinstance(self.diagrams, Packed):
+            return np.diff(self.diagrams.offsets).tolist()
         return list(map(len, self.diagrams))
+
+    @cached_property
+    def surveys(self) -> dict[Any, Any]:
+        """What has been learned of the points, for every grid that is laid over them."""
+        return {}
 
     def select(self, rows: range | list[int]) -> Channel:
         """Some of the samples, which keep their numbers in error messages."""
         numbers = rows if self.numbers is None else [self.numbers[row] for row in rows]
         weighted = enumerate(rows) if self.weights else ()
         weights = {i: self.weights[row] for i, row in weighted if row in self.weights}
-        some = Channel(self.name, list(map(self.diagrams.__getitem__, rows)), weights, numbers)
-        some.sizes = list(map(self.sizes.__getitem__, rows))
-        return some
+        if isinstance(rows, range):
+            diagrams = self.diagrams[rows.start : rows.stop]
+        elif isinstance(self.diagrams, Packed) and len(self.diagrams.points) <= MOST_COPIED:
+            diagrams = self.diagrams[rows]
+        else:
+            diagrams = list(map(self.diagrams.__getitem__, rows))
+        return Channel(self.name, diagrams, weights, numbers)
 
     def points(self) -> Floats:
         """The first diagram in float64, with infinity as inf, for code that needs no speed."""
@@ -102,7 +157,8 @@ class Batch:
         return tuple(channel.name for channel in self.channels)
 
     def select(self, rows: Any) -> Batch:
-        return Batch([channel.select(list(rows)) for channel in self.channels])
+        rows = range(len(self)) if np.array_equal(rows, range(len(self))) else list(rows)
+        return Batch([channel.select(rows) for channel in self.channels])
 
     def as_dicts(self) -> list[dict[ChannelName, Any]]:
         """Plain samples for other people's code, each with every channel."""
@@ -113,3 +169,27 @@ class Batch:
             }
             for i in range(len(self))
         ]
+
+# %% ../../nbs/internals/input/channels.ipynb #ca91495e
+class PackedSamples(list[Any]):
+    def __init__(self, samples: list[Any], channels: dict[Any, Packed], index: Any = None) -> None:
+        super().__init__(samples)
+        self._channels, self._samples, self._sizes = channels, list(self), list(map(len, self))
+        self._parts = list(self._contents())
+        self.source_index = index  # the pandas index of the data that they were made from
+
+    def _contents(self) -> Iterator[Any]:
+        """Every name and every diagram."""
+        named = self if self and isinstance(self[0], dict) else []
+        return chain.from_iterable(chain(self, map(dict.values, named)))
+
+    def in_order(self) -> bool:
+        return len(self) == len(self._samples) and all(map(is_, self, self._samples))
+
+    def packed(self) -> dict[Any, Packed] | None:
+        """The channels, if they are still what the list holds."""
+        same = self.in_order() and list(map(len, self)) == self._sizes
+        return self._channels if same and all(map(is_, self._contents(), self._parts)) else None
+
+    def __reduce_ex__(self, protocol: Any) -> Any:
+        return list, (list(self),)

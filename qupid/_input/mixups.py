@@ -11,7 +11,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from .channels import Channel
+from .channels import Channel, Packed
 from .infinity import HUGE
 from .._shared.types import ChannelName, Floats
 
@@ -57,9 +57,17 @@ Magnitudes = Mapping[ChannelName, Sequence[float]]  # the least, the greatest, a
 
 def _magnitudes(channel: Channel, rows: list[int]) -> Floats:
     """NaN stands for a diagram that has no finite value but zero."""
-    diagrams = [channel.diagrams[i][:: 1 + len(channel.diagrams[i]) // 2**16] for i in rows]
-    sizes, found = np.array([diagram.size for diagram in diagrams]), np.zeros(len(rows))
-    values = np.abs(np.concatenate(diagrams, dtype=np.float64)).ravel()
+    diagrams = (
+        channel.diagrams if len(rows) == len(channel.sizes) else channel.select(rows).diagrams
+    )
+    if max(channel.sizes) > 2**16:
+        diagrams = [diagram[:: 1 + len(diagram) // 2**16] for diagram in diagrams]
+    some = Packed.of(diagrams)
+    sizes, found, values = (
+        2 * np.diff(some.offsets),
+        np.zeros(len(rows)),
+        np.abs(some.points).ravel(),
+    )
     values[~(values < HUGE / 2)] = 0
     found[sizes > 0] = np.maximum.reduceat(values, (sizes.cumsum() - sizes)[sizes > 0])
     return np.where(found > 0, found, np.nan)

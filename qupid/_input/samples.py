@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from .arrays import as_list, as_numbers, cells
-from .channels import Batch, Channel, Weighted
+from .channels import MOST_COPIED, Batch, Channel, Packed, PackedSamples, Weighted
 from .foreign import from_foreign, is_dionysus
 from .frames import named_columns
 from .._shared.types import Array, ChannelName, Labelled, OpenEnded
@@ -102,12 +102,9 @@ def _holds_diagrams(sample: Any) -> bool:
 
 def _split_sample(where: str, sample: Any) -> dict[ChannelName, Any]:
     """The diagrams of a sample by channel, converted from any other library's format."""
-    if (
-        isinstance(sample, dict)
-        and _are_plain([*sample.values()])
-        and set(map(type, sample)) == {str}
-    ):
-        return sample  # as our makers give them
+    plain = isinstance(sample, dict) and set(map(type, sample)) == {str}
+    if plain and _are_plain([*sample.values()]):
+        return sample
     sample = from_foreign(where, sample)
     if isinstance(sample, Labelled):
         return sample
@@ -188,15 +185,30 @@ def _check_channels(samples: list[Any], names: Sequence[ChannelName], fitted: bo
         )
 
 # %% ../../nbs/internals/input/samples.ipynb #b05d052f
+def _packed_channels(X: Any, names: Sequence[ChannelName] | None) -> list[Channel] | None:
+    """The channels of what a maker returned, if they are those that are wanted."""
+    packed = X.packed() if isinstance(X, PackedSamples) else None
+    if not packed or packed.keys() != set(names or packed):
+        return None
+    order = names or (sorted(packed) if isinstance(X[0], Labelled) else packed)
+    return [Channel(name, packed[name]) for name in order]
+
+
 def _plain_channels(X: list[Any], names: Sequence[ChannelName] | None) -> list[Channel] | None:
-    """A short cut for by far the commonest forms, arrays or equal lists of them."""
-    if set(map(type, X)) == {list} and len(set(map(len, X))) == 1:
-        columns = [list(map(itemgetter(k), X)) for k in range(len(X[0]))]
+    """A short cut for by far the commonest forms: arrays, or equal lists or dicts of them."""
+    kinds, keys = set(map(type, X)), [0]
+    if kinds == {list} and len(set(map(len, X))) == 1:
+        keys = list(range(len(X[0])))
+    elif kinds in ({dict}, {Labelled}, {OpenEnded}) and len(set(map(tuple, X))) == 1:
+        if set(map(type, X[0])) != {str} or "dgms" in X[0]:
+            return None
+        keys = list(X[0]) if kinds == {dict} else sorted(X[0])
     else:
-        columns = [X]
-    expected = names is None or list(names) == list(range(len(columns)))
-    plain = expected and all(map(_are_plain, columns))
-    return [Channel(*pair) for pair in enumerate(columns)] if plain else None
+        X = [[sample] for sample in X]
+    if not keys or set(keys) != set(names or keys):
+        return None
+    channels = [Channel(key, list(map(itemgetter(key), X))) for key in names or keys]
+    return channels if all(_are_plain(channel.diagrams) for channel in channels) else None
 
 
 def _channels(X: list[Any], names: Any, headings: Sequence[Any] | None) -> list[Channel]:
@@ -220,9 +232,14 @@ def read_batch(
     """Check the layout of a collection of samples, and regroup it by channel."""
     if isinstance(X, Batch):
         return X
+    if channels := _packed_channels(X, names):
+        return Batch(channels)
     columns = _frame_columns(X)
     X = _frame_rows(columns, names, headings) if columns else as_list(X, "samples")
     batch = Batch(_plain_channels(X, names) or _channels(X, names, headings))
+    for channel in batch.channels:
+        if len(batch) > 1 and sum(channel.sizes) <= MOST_COPIED:
+            channel.diagrams = Packed.of(channel.diagrams)
     if batch.names == tuple(range(len(columns))) != tuple(columns):
         batch.headings = tuple(columns)
     return batch

@@ -27,7 +27,12 @@ def _is_missing(value: Any) -> bool:
 
 def check_order(**given: Any) -> None:
     """Speak up if pandas objects have the same labels, but not in the same order."""
-    indices = {name: thing.index for name, thing in given.items() if hasattr(thing, "iloc")}
+    indices = {}
+    for name, thing in given.items():
+        if hasattr(thing, "iloc"):
+            indices[name] = thing.index
+        elif getattr(thing, "source_index", None) is not None and thing.in_order():
+            indices["data"] = thing.source_index
     for (first, index), (name, other) in pairwise(indices.items()):
         if not index.equals(other) and index.is_unique and set(index) == set(other):
             reading = (

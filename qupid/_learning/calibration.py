@@ -11,7 +11,7 @@ from typing import Any, Self
 
 import numpy as np
 from scipy.optimize import minimize
-from scipy.special import log_softmax, softmax
+from scipy.special import softmax
 from sklearn.base import BaseEstimator, ClassifierMixin, RegressorMixin, clone
 
 from .learners import Learner
@@ -29,12 +29,18 @@ def _logits(estimates: Floats, prior: Floats, log_slope: float, bias: float) -> 
 def fit_softmax(estimates: Floats, prior: Floats, truth: Floats, sample_weight: Floats) -> Floats:
     """The likeliest log(a) and b."""
 
-    def loss(parameters: Floats) -> float:
-        log_likelihoods = (truth * log_softmax(_logits(estimates, prior, *parameters), 1)).sum(1)
+    def loss(parameters: Floats) -> tuple[float, Floats]:
+        """The loss, and its gradient."""
+        logits = _logits(estimates, prior, *parameters)
+        logits -= logits.max(axis=1, keepdims=True)
+        logs = logits - np.log(np.exp(logits).sum(axis=1, keepdims=True))
+        errors = sample_weight[:, None] * (np.exp(logs) - truth)
+        slopes = np.exp(parameters[0]) * (estimates - prior), np.log(prior)
         surprise = (parameters - [np.log(USUAL_SLOPE), 0]) / [SLOPE_SPREAD, 1]
-        return surprise @ surprise / 2 - sample_weight @ log_likelihoods
+        gradient = surprise / [SLOPE_SPREAD, 1] + [np.sum(errors * slope) for slope in slopes]
+        return surprise @ surprise / 2 - sample_weight @ (truth * logs).sum(axis=1), gradient
 
-    return minimize(loss, [np.log(USUAL_SLOPE), 0], bounds=[(-3, 8), (-20, 20)]).x
+    return minimize(loss, [np.log(USUAL_SLOPE), 0], jac=True, bounds=[(-3, 8), (-20, 20)]).x
 
 # %% ../../nbs/internals/learning/calibration.ipynb #5f9f90ee
 def least_probability(samples: int, classes: int) -> float:

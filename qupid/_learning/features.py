@@ -6,6 +6,7 @@
 __all__ = ['View', 'Views', 'ViewByChannel', 'SomeColumns', 'Sketch']
 
 # %% ../../nbs/internals/learning/features.ipynb #01d0b050
+from itertools import pairwise
 from typing import Any, Self
 from zlib import crc32
 
@@ -75,10 +76,10 @@ class ViewByChannel(Views):
     def transform(self, X: Any) -> Array:
         [view], vectors = self.views_, super().transform(X)
         starts = [columns.start for columns in view.plan_.columns.values()]
-        channel = np.searchsorted(starts, view.scaler.columns_, side="right") - 1
-        place = np.arange(len(channel)) - np.searchsorted(channel, channel)
-        stacked = np.zeros((len(vectors), len(starts), place.max() + 1), vectors.dtype)
-        stacked[:, channel, place] = vectors
+        ends = np.searchsorted(view.scaler.columns_, [*starts, view.plan_.width])
+        stacked = np.zeros((len(vectors), len(starts), np.diff(ends).max()), vectors.dtype)
+        for k, (start, stop) in enumerate(pairwise(ends)):
+            stacked[:, k, : stop - start] = vectors[:, start:stop]
         return stacked
 
 # %% ../../nbs/internals/learning/features.ipynb #2a4e92af

@@ -19,6 +19,14 @@ from .._shared.types import Array, Floats
 class Learner(BaseEstimator):
     """A model with `fit(X, targets, sample_weight)` and `predict(X)`."""
 
+    def for_trial(self, samples: int) -> Self | None:
+        """A cheaper version, or None if this one is cheap enough on so many samples."""
+        return None
+
+    def needs_folds(self, splits: Splits) -> bool:
+        """Is it fitted again for each fold?"""
+        return splits.copies is None
+
     def out_of_fold_predictions(
         self, X: Array, targets: Floats, sample_weight: Floats, splits: Splits
     ) -> Floats:
@@ -30,15 +38,24 @@ class Learner(BaseEstimator):
             parts.append(model.predict(X[test]) - training_mean + mean)
         return np.concatenate(parts)
 
+    def is_unfinished(self) -> bool:
+        """Has `out_of_fold_predictions` left it still to be fitted on all samples?"""
+        return not any(name.endswith("_") for name in vars(self))
+
     def finish_fit(self, X: Array, targets: Floats, sample_weight: Floats, splits: Splits) -> None:
-        """Fit on all samples, unless `out_of_fold_predictions` has already done so."""
-        if not any(name.endswith("_") for name in vars(self)):
+        if self.is_unfinished():
             self.fit(X, targets, sample_weight)
 
 # %% ../../nbs/internals/learning/learners.ipynb #74cbeb34
 class Boosting(Learner):
     def __init__(self, rounds: int = 100, random_state: Any = None) -> None:
         self.rounds, self.random_state = rounds, random_state
+
+    def for_trial(self, samples: int) -> Self:
+        return clone(self).set_params(rounds=1 + self.rounds // 4)
+
+    def needs_folds(self, splits: Splits) -> bool:
+        return True
 
     def fit(self, X: Array, targets: Floats, sample_weight: Floats) -> Self:
         self.outputs_ = targets.shape[1]

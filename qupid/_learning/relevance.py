@@ -37,6 +37,12 @@ class ChannelWeighted(Learner):
     def __init__(self, learner: Learner, sketch: Sketch) -> None:
         self.learner, self.sketch = learner, sketch
 
+    def for_trial(self, samples: int) -> Self:
+        return clone(self).set_params(learner=self.learner.for_trial(samples) or self.learner)
+
+    def needs_folds(self, splits: Splits) -> bool:
+        return True
+
     def fit(self, X: Array, targets: Floats, sample_weight: Floats) -> Self:
         self.finish_fit(X, targets, sample_weight, Splits.one_by_one(len(X)))
         return self

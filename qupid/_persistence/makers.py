@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
+from itertools import chain, islice
 from typing import Any, Self
 
 import numpy as np
@@ -16,6 +17,7 @@ from sklearn import get_config
 from sklearn.base import BaseEstimator, TransformerMixin
 
 from .._input.arrays import as_list, cells, distinct_names
+from .._input.channels import Packed, PackedSamples
 from .._input.frames import named_columns
 from .._input.guesses import announce, one_spelling
 from .._input.targets import check_order
@@ -24,7 +26,7 @@ from .._shared.parameters import check_choice
 from .._shared.types import Labelled
 
 # %% auto #0
-__all__ = ['with_index', 'DiagramMaker', 'warn_once', 'compute_each', 'by_name', 'channels_by_name']
+__all__ = ['with_index', 'pack', 'DiagramMaker', 'report', 'warn_once', 'compute_each', 'by_name', 'channels_by_name']
 
 # %% ../../nbs/internals/persistence/makers.ipynb #bc72eef7
 def _keeps_index(estimator: Any, X: Any) -> bool:
@@ -43,6 +45,24 @@ def with_index(estimator: Any, X: Any, vectors: Any) -> Any:
     return pd.DataFrame(vectors, X.index, copy=False)
 
 # %% ../../nbs/internals/persistence/makers.ipynb #b56631c0
+def pack(samples: list[Any]) -> dict[Any, Packed]:
+    """Pack each channel, and put views of it in the samples. One that a sample lacks is empty."""
+    named = bool(samples) and isinstance(samples[0], dict)
+    names = (
+        dict.fromkeys(chain.from_iterable(samples))
+        if named
+        else range(len(samples[0]) if samples else 0)
+    )
+    channels, empty = {}, np.empty((0, 2))
+    for name in names:
+        diagrams = [s.get(name, empty) if named else s[name] for s in samples]
+        channels[name] = Packed.of(diagrams)
+        for sample, diagram, view in zip(samples, diagrams, channels[name]):
+            if diagram is not empty:
+                sample[name] = view
+    return channels
+
+
 class DiagramMaker(TransformerMixin, BaseEstimator):
     """A transformer that needs no fitting and returns diagrams."""
 
@@ -117,9 +137,11 @@ class DiagramMaker(TransformerMixin, BaseEstimator):
     def _read(self, X: Any, read: Callable[[str, Any], Any]) -> dict[str, Any]:
         return {f"sample {i}": read(f"sample {i}", s) for i, s in enumerate(self._samples(X))}
 
-    def _labelled_like(self, X: Any, samples: list[Any]) -> Any:
+    def _labelled_like(self, X: Any, samples: list[Any], channels: Any = None) -> Any:
+        """The samples as they are returned. They are packed, unless `channels` already holds them."""
         if not _keeps_index(self, X):
-            return samples
+            index = X.index if hasattr(X, "iloc") and len(X) == len(samples) else None
+            return PackedSamples(samples, channels or pack(samples), index)
         import pandas as pd
 
         return pd.Series(np.fromiter(samples, object, len(samples)), X.index, name="diagrams")
@@ -131,7 +153,7 @@ class DiagramMaker(TransformerMixin, BaseEstimator):
         return tags
 
 # %% ../../nbs/internals/persistence/makers.ipynb #bee972da
-def _report(doubts: Iterable[tuple[str, list[str]]]) -> None:
+def report(doubts: Iterable[tuple[str, list[str]]]) -> None:
     places = defaultdict(list)
     for where, messages in doubts:
         for message in set(messages):
@@ -143,7 +165,7 @@ def _report(doubts: Iterable[tuple[str, list[str]]]) -> None:
 
 
 def warn_once(samples: Mapping[str, Any], doubts: Callable[[Any], list[str]]) -> None:
-    _report((where, doubts(sample)) for where, sample in samples.items())
+    report((where, doubts(sample)) for where, sample in samples.items())
 
 
 def _compute_one(function: Callable[..., Any], pair: tuple[str, Any]) -> tuple[Any, list[str]]:
@@ -154,13 +176,30 @@ def _compute_one(function: Callable[..., Any], pair: tuple[str, Any]) -> tuple[A
         raise ValueError(f"{pair[0]}: {error}") from None
 
 
+class _Results(list[Any]):
+    """Samples and their doubts. Between processes, all the diagrams travel as one array."""
+
+    def __reduce__(self) -> Any:
+        parts = [list(s.values()) if isinstance(s, dict) else s for s, _ in self]
+        forms = [(type(s), tuple(s) if isinstance(s, dict) else len(s), d) for s, d in self]
+        return _unpack, (Packed.of(list(chain.from_iterable(parts))), forms)
+
+
+def _unpack(packed: Packed, forms: list[Any]) -> list[Any]:
+    each = iter(packed)
+    return [
+        (list(islice(each, names)) if kind is list else kind(zip(names, each)), doubts)
+        for kind, names, doubts in forms
+    ]
+
+
 def compute_each(
     function: Callable[..., Any], samples: Mapping[str, Any], n_jobs: int | None, prefer: Any = None
 ) -> list[Any]:
-    """The result of `function(sample, doubts)` for each sample."""
+    """The diagrams that `function(sample, doubts)` gives for each sample."""
     pairs = list(samples.items())
-    done = map_samples(partial(_compute_one, function), pairs, n_jobs, "diagrams", prefer)
-    _report((where, doubts) for where, (_, doubts) in zip(samples, done))
+    done = map_samples(partial(_compute_one, function), pairs, n_jobs, "diagrams", prefer, _Results)
+    report((where, doubts) for where, (_, doubts) in zip(samples, done))
     return [result for result, _ in done]
 
 # %% ../../nbs/internals/persistence/makers.ipynb #fe5ec040

@@ -26,6 +26,7 @@ MODULES = {
     "vectors": ("_binning.bin_loops", ["numba"]),
     "diagrams": ("_persistence.planar", ["numba", "pythoncdt"]),
     "density": ("_persistence.planar_density", ["numba", "pythoncdt"]),
+    "series": ("_persistence.valley_loops", ["numba"]),
     "graphs": ("_persistence.graph_loops", ["numba", "pythoncdt"]),
 }
 

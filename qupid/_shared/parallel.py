@@ -72,8 +72,8 @@ def run_tasks(
     return iter(pool(delayed(function)(*task) for task in tasks))
 
 # %% ../../nbs/internals/shared/parallel.ipynb #83e8fed1
-def _run_chunk(function: Callable[[Any], Any], chunk: Sequence[Any]) -> list[Any]:
-    return list(map(function, chunk))
+def _run_chunk(function: Callable[[Any], Any], chunk: Sequence[Any], kind: Any) -> list[Any]:
+    return kind(map(function, chunk))
 
 
 def map_samples(
@@ -82,10 +82,11 @@ def map_samples(
     n_jobs: int | None,
     label: str,  # for the progress bar
     prefer: str | None = None,
+    kind: Any = list,  # what holds the results of a chunk
 ) -> list[Any]:
     """Apply `function` to each sample, in chunks small enough to keep all workers busy."""
     size = max(1, min(64, len(samples) // (8 * effective_n_jobs(n_jobs))))
-    chunks = ((function, samples[i : i + size]) for i in range(0, len(samples), size))
+    chunks = ((function, samples[i : i + size], kind) for i in range(0, len(samples), size))
     results: list[Any] = []
     with progress(label, len(samples)) as bar:
         for done in run_tasks(_run_chunk, chunks, n_jobs, prefer):

@@ -81,7 +81,7 @@ def orbit_best(bench: Bench) -> Iterator[pd.DataFrame]:
     density = bench.diagrams(clouds, DensityPersistence())
     both = alpha._replace(X=[a | d for a, d in zip(alpha.X, density.X)])
     trials = [Trial("QupidClassifier, with density diagrams", trials[0].model)]
-    seconds = alpha.X.seconds + density.X.seconds
+    seconds = alpha.seconds + density.seconds
     yield bench.holdout(trials, both, 10, 0.3).assign(diagram_seconds=seconds)
 
 # %% ../../nbs/internals/studies/orbit_runs.ipynb #ce6ff656

@@ -24,7 +24,7 @@ from sklearn.model_selection import (
 )
 from sklearn.pipeline import Pipeline
 
-from .._files.cache import Packed, cached_diagrams
+from .._files.cache import cached_diagrams
 from .._shared.parameters import check_whole
 from ..datasets import fetch_graphs, fetch_immune_cells, make_orbits
 from ..diagrams import AlphaPersistence
@@ -68,6 +68,7 @@ class Data(NamedTuple):
     X: Any
     y: Any
     seed: int | None = None  # of generated data
+    seconds: float = 0.0  # that its diagrams took
 
     @property
     def regression(self) -> bool:
@@ -101,9 +102,8 @@ class Bench:
 
     def diagrams(self, data: Data, maker: Any = None) -> Data:
         folder = self.cache and self.cache / "diagrams"
-        return data._replace(
-            X=cached_diagrams(maker or AlphaPersistence(), data.X, folder, self.n_jobs)
-        )
+        X, seconds = cached_diagrams(maker or AlphaPersistence(), data.X, folder, self.n_jobs)
+        return data._replace(X=X, seconds=seconds)
 
     def holdout(
         self, trials: Sequence[Trial], data: Data, splits: int, test_size: float
@@ -138,9 +138,8 @@ class Bench:
         cache = self.cache and self.cache / "scores"
         scores = evaluate(trials, data.X, data.y, cv, n_jobs=self.n_jobs, cache=cache)
         scores.insert(0, "dataset", data.name)
-        seconds = data.X.seconds if isinstance(data.X, Packed) else 0.0
         return scores.rename(columns={"split": "run"}).assign(
-            diagram_seconds=seconds, data_seed=data.seed
+            diagram_seconds=data.seconds, data_seed=data.seed
         )
 
     def thin(self, data: Data) -> Data:

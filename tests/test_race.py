@@ -1,0 +1,50 @@
+"""The search drops the candidates that cannot win, by what the data says."""
+
+import numpy as np
+import pytest
+
+from qupid import QupidClassifier
+from qupid._learning import features, learners
+from qupid._learning.race import finalists
+
+TRUTH, NOISE, OTHER = np.random.default_rng(0).normal(size=(3, 300, 1))
+
+
+def test_a_short_trial_is_judged_on_its_own_rows():
+    trials = {"whole": TRUTH + NOISE, "useless": (TRUTH + 2 * NOISE)[:100]}
+    assert finalists(trials, [], TRUTH, np.ones(300)) == ["whole"]
+    trials["useful"] = (TRUTH + OTHER / 2)[:100]
+    assert finalists(trials, ["whole"], TRUTH, np.ones(300)) == ["whole", "useful"]
+
+
+def test_a_finished_candidate_stays_if_it_is_level():
+    trials = {"best": TRUTH + NOISE, "level": TRUTH + NOISE + 0.1 * (np.sign(NOISE) * (OTHER > 2.4)), "far": 9 * NOISE}
+    assert set(finalists(trials, list(trials), TRUTH, np.ones(300))) == {"best", "level"}
+
+
+@pytest.fixture(scope="module")
+def easy():
+    y = np.arange(300) % 2
+    points = np.random.default_rng(0).random((300, 10, 2)) + 3 * y[:, None, None]
+    return list(points.cumsum(axis=2)), y
+
+
+def test_few_are_run_in_full_and_all_keep_their_keys(easy, monkeypatch):
+    rounds, fit = [], learners.Boosting.fit
+    monkeypatch.setattr(
+        learners.Boosting, "fit", lambda s, *a: rounds.append(s.rounds) or fit(s, *a)
+    )
+    model = QupidClassifier(random_state=0).fit(*easy)
+    assert len(model.weights_) == len(model.scores_) == 9 and len(model.estimators_) <= 3
+    assert sum(model.weights_.values()) == pytest.approx(1) and min(model.scores_.values()) > 0.5
+    assert len(rounds) == (5 if model.weights_["cumulative, boosting"] else 1)
+
+
+def test_prediction_bins_only_the_views_that_have_weight(easy, monkeypatch):
+    model, binned, counts = QupidClassifier(random_state=0).fit(*easy), [], features.View._counts
+    monkeypatch.setattr(
+        features.View, "_counts", lambda v, b: binned.append(v.name) or counts(v, b)
+    )
+    model.predict(easy[0][:3])
+    needed = {view.name for each in model.estimators_.values() for view in each[0].views}
+    assert sorted(binned) == sorted(needed)
