@@ -135,7 +135,8 @@ class SeriesPersistence(DiagramMaker):
         samples: list[Variables]
         plain = type(X) is np.ndarray and X.ndim == 2 and X.dtype.kind in "fiu"
         if plain and np.isfinite(X).all():
-            check_lengths(samples := [{None: series} for series in X])
+            samples = [{None: series} for series in X]
+            check_lengths(samples)
             return samples
         given = self._samples(X) if (rows := frame_samples(X)) is None else list(rows)
         samples = [as_variables(f"sample {i}", sample) for i, sample in enumerate(given)]

@@ -18,7 +18,11 @@ def test_a_short_trial_is_judged_on_its_own_rows():
 
 
 def test_a_finished_candidate_stays_if_it_is_level():
-    trials = {"best": TRUTH + NOISE, "level": TRUTH + NOISE + 0.1 * (np.sign(NOISE) * (OTHER > 2.4)), "far": 9 * NOISE}
+    trials = {
+        "best": TRUTH + NOISE,
+        "level": TRUTH + NOISE + 0.1 * (np.sign(NOISE) * (OTHER > 2.4)),
+        "far": 9 * NOISE,
+    }
     assert set(finalists(trials, list(trials), TRUTH, np.ones(300))) == {"best", "level"}
 
 
