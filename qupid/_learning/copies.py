@@ -66,6 +66,8 @@ def _recognised(distances: Floats, reach: float, targets: Floats) -> bool:
 
 def warn_of_near_copies(vectors: Array, targets: Floats, copies: Indices) -> None:
     rows = np.sort(np.unique(copies, return_index=True)[1])[:1000]
+    if len(rows) < 30:  # among so few, chance does this
+        return
     distances, targets = euclidean_distances(vectors[rows]), targets[rows]
     usual = np.quantile(distances, 0.25)
     np.fill_diagonal(distances, np.inf)
