@@ -147,4 +147,5 @@ def files() -> Iterator[tuple[str, bytes]]:
             links.append(f"[{mark}`{name}`{mark}]({page}.md#{name})")
         yield f"{page}.md", "\n\n".join(parts).encode() + b"\n"
         index.append(f"| [{module.__name__}]({page}.md) | {', '.join(links)} |")
-    yield "_names.txt", "\n".join(index).encode() + b"\n"
+    template = (NOTEBOOKS / "reference/index.txt").read_text(encoding="utf-8")
+    yield "index.md", template.format(names="\n".join(index)).encode()
