@@ -97,6 +97,7 @@ format:
     css: styles.css
     toc: true
     code-copy: true
+    tbl-colwidths: false
     code-overflow: wrap
     highlight-style: github
     html-math-method: mathml  # the browser sets it, so no script is fetched

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 # %% auto #0
 __all__ = ['explain']
 
-# %% ../nbs/07_explanations.ipynb #6aa102fb
+# %% ../nbs/07_explanations.ipynb #6de603b6
 def explain(model: BaseEstimator, sample: object, *, target: object = None) -> pd.DataFrame:
     """Score each point of one sample's diagrams by its effect on a model's answer.
 
@@ -45,7 +45,8 @@ def explain(model: BaseEstimator, sample: object, *, target: object = None) -> p
         first. Beside "channel", "birth", "death" and "effect", the columns "born_at"
         and "dies_at" give its places in the sample: row numbers of a cloud, the index
         of a pixel or a time step, or positions of a graph's vertices. They are empty
-        where there is no such place.
+        where there is no such place. For two types together, each row number comes with
+        its type.
 
     Examples
     --------

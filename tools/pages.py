@@ -98,5 +98,11 @@ def for_quarto(cell: Any) -> None:
     for data in (data for data in outputs if "text/html" in data):
         # For any HTML output, Quarto would fetch jQuery and require.js.
         data["text/markdown"] = f"```{{=html}}\n{''.join(data.pop('text/html'))}\n```\n"
-    if "#| fig-cap:" in cell.source and "#| label:" not in cell.source:
+    if "#| fig-cap:" not in cell.source:
+        return
+    if "#| label:" not in cell.source:
         cell.source = f"#| label: fig-{cell.id}\n{cell.source}"
+    for i, output in enumerate(cell.outputs):
+        if list(output.get("data", ())) == ["text/plain"]:  # or Quarto numbers it as a figure
+            text = output["data"]["text/plain"]
+            cell.outputs[i] = {"output_type": "stream", "name": "stdout", "text": text}

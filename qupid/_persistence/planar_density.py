@@ -5,8 +5,8 @@
 # %% auto #0
 __all__ = ['OUTSIDE', 'INDICES', 'density_diagrams']
 
-# %% ../../nbs/internals/persistence/planar_density.ipynb #031a0541
-from collections.abc import Sequence
+# %% ../../nbs/internals/persistence/planar_density.ipynb #827db65e
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -122,9 +122,14 @@ def _with_hubs(
     corners, hubs = tails[is_rim], tails.max() + 1 + np.unique(own[is_rim], return_inverse=True)[1]
     return _by_tail(np.r_[tails[is_side], corners, hubs], np.r_[heads[is_side], hubs, corners])
 
-# %% ../../nbs/internals/persistence/planar_density.ipynb #e92f81e8
-def density_diagrams(cloud: Floats, neighbors: Sequence[int]) -> list[tuple[Any, ...]] | None:
-    """For each number of neighbours, the greatest height and degrees 0 and 1. Or else None."""
+# %% ../../nbs/internals/persistence/planar_density.ipynb #fc066342
+def density_diagrams(
+    cloud: Floats, neighbors: Sequence[int], more: Callable[[Floats], list[Floats]] | None = None
+) -> list[tuple[Any, ...]] | None:
+    """For each number of neighbours, the greatest height and degrees 0 and 1. Or else None.
+
+    `more` gives further heights for the points, whose results follow.
+    """
     sizes, size = point_sizes(cloud)
     if size < sizes.max() or len(cloud) < 3:
         return None
@@ -141,6 +146,8 @@ def density_diagrams(cloud: Floats, neighbors: Sequence[int]) -> list[tuple[Any,
     starts, ends = _by_tail(tails, heads)
     counts, found = np.minimum(neighbors, len(cloud) - 1).astype(np.int64), []
     all_heights = np.ldexp(_heights(points[OUTSIDE:], starts, ends, counts), exponent)
+    if more:
+        all_heights = np.vstack([all_heights, *more(np.ldexp(points[OUTSIDE:], exponent))])
     if (cells != np.arange(len(cells))).any():
         starts, ends = _with_hubs(tails, heads, cells, triangles[:, 3:].ravel())
         of_hubs = np.minimum.reduceat(

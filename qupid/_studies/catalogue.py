@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['EXPERIMENTS']
 
-# %% ../../nbs/internals/studies/catalogue.ipynb #55f3227e
+# %% ../../nbs/internals/studies/catalogue.ipynb #57058888
 EXPERIMENTS = {
     "orbit": ("orbit_runs", "ORBIT5K end to end: coif2 with tuned alphas, and the defaults."),
     "orbit-transforms": (
@@ -59,6 +59,11 @@ EXPERIMENTS = {
     ),
     "false-alarms": ("simulations", "How often compare finds a difference where there is none."),
     "power": ("simulations", "How often it finds a true one, beside two other tests."),
+    "pair-power": ("tissue_runs", "How often pairs of cell types tell simulated tissues apart."),
+    "lung": (
+        "tissue_runs",
+        "Stage and survival from pairs of cell types, and from K and G functions.",
+    ),
     "comparison": (
         "comparison_runs",
         "Qupid against five other vectorizers, on the same diagrams, splits and learners.",

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['BestKernel', 'comparison', 'ScaledAlpha', 'auto_alpha']
 
-# %% ../../nbs/internals/studies/comparison_runs.ipynb #3baf4c19
+# %% ../../nbs/internals/studies/comparison_runs.ipynb #33aaab15
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, Self
@@ -21,7 +21,7 @@ from .._binning.grid_learning import AUTO_ALPHA_FACTOR
 from .._binning.views import RootScaler
 from .._learning.calibration import CalibratedClassifier, StandardizedRegressor
 from .._learning.kernel import KernelLearner
-from .._learning.splits import Splits
+from .._learning.splits import Splits, make_splits
 from .._shared.types import Floats
 from .graph_runs import SMALL_SETS
 from .new_data_runs import SERIES, meshes, molecules, series, silhouettes, untuned
@@ -38,16 +38,23 @@ from qupid._studies.protocol import (
 from ..experiments import Trial
 from ..vectorizer import Qupid
 
-# %% ../../nbs/internals/studies/comparison_runs.ipynb #5b358869
+# %% ../../nbs/internals/studies/comparison_runs.ipynb #efd9481b
 class BestKernel(BaseEstimator):
     """The search's Laplace kernel, on whichever of two scalings does better on held-out samples."""
 
     def __init__(self, regression: bool) -> None:
         self.regression = regression
 
-    def fit(self, X: Any, y: Any) -> Self:
+    __metadata_request__fit = {"groups": True}
+
+    def fit(self, X: Any, y: Any, groups: Any = None) -> Self:
         wrapper = StandardizedRegressor if self.regression else CalibratedClassifier
-        splits, errors = Splits.one_by_one(len(y)), {}
+        rows, errors = np.arange(len(y)), {}
+        splits = (
+            Splits.one_by_one(len(y))
+            if groups is None
+            else make_splits(3, y, groups, rows, rows, SEED)
+        )
         truth = y[:, None] if self.regression else np.equal.outer(y, np.unique(y))
         for scaler in (RootScaler(), StandardScaler()):
             model = make_pipeline(scaler, wrapper(KernelLearner("laplace", SEED)))
@@ -60,6 +67,9 @@ class BestKernel(BaseEstimator):
 
     def predict(self, X: Any) -> Any:
         return self.model_.predict(X)
+
+    def predict_proba(self, X: Any) -> Floats:
+        return self.model_.predict_proba(X)
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()

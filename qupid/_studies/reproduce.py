@@ -22,7 +22,7 @@ def run(name: str, bench: Bench) -> Iterator[pd.DataFrame]:
     module = import_module(f"qupid._studies.{EXPERIMENTS[name][0]}")
     return getattr(module, name.replace("-", "_"))(bench)
 
-# %% ../../nbs/internals/studies/reproduce.ipynb #59c97c7f
+# %% ../../nbs/internals/studies/reproduce.ipynb #7d45c5cd
 def summary(runs: pd.DataFrame) -> str:
     keys = [
         key for key in ("method", "classifier", "learner", "resolution", "samples") if key in runs
@@ -32,6 +32,9 @@ def summary(runs: pd.DataFrame) -> str:
         "std": ("accuracy", "std"),
         "log loss": ("log_loss", "mean"),
         "RMSE": ("rmse", "mean"),
+        "AUC": ("auc", "mean"),
+        "stage (p)": ("stage_pvalue", "mean"),
+        "survival (p)": ("survival_pvalue", "mean"),
         "found (%)": ("found", "mean"),
         "published": ("published", "mean"),
         "tune (s)": ("tune_seconds", "mean"),
@@ -47,7 +50,9 @@ def summary(runs: pd.DataFrame) -> str:
     if "diagram_seconds" in runs:
         title += f": {runs.run.nunique()} runs, diagrams in {runs.diagram_seconds.max():.1f} s"
     formats = {
-        name: ("{:.2f}" if name.endswith(("(s)", "RMSE", "loss")) else "{:.1f}").format
+        name: (
+            "{:.2f}" if name.endswith(("(s)", "(p)", "RMSE", "AUC", "loss")) else "{:.1f}"
+        ).format
         for name in shown
     }
     return f"{title}\n{table.to_string(index=False, na_rep='-', formatters=formats)}\n"

@@ -1,6 +1,6 @@
 """Figures of clouds, graphs, diagrams, measures and results. Needs `qupid-tda[plots]`."""
 
-from ._comparison import plot_comparison
+from ._comparison import plot_comparison, plot_region
 from ._data import plot_cloud, plot_diagram, plot_filtration, plot_heat, plot_orbits
 from ._explanation import plot_explanation
 from ._measures import (
@@ -27,6 +27,7 @@ __all__ = [
     "plot_measure",
     "plot_orbits",
     "plot_pipeline",
+    "plot_region",
     "plot_resolution",
     "plot_scores",
     "plot_tsne",

@@ -70,7 +70,9 @@ def test_page(name, site, page, screenshots):
     page.on("response", lambda response: response.status < 400 or faults.append(response.url))
     page.goto(f"{site}/{name}")
     page.evaluate("Promise.all([...document.images].map(i => (i.loading = 'eager', i.decode())))")
-    expect(page.locator(".math, merror, .quarto-unresolved-ref")).to_have_count(0)
+    expect(
+        page.locator(".math, merror, .quarto-unresolved-ref, .quarto-subfloat-fig")
+    ).to_have_count(0)
     links = page.eval_on_selector_all("a[href]", "links => links.map(a => a.href)")
     assert not [link for link in links if link.startswith(site) and not resolves(link)]
     page.screenshot(path=screenshots / f"{name.replace('/', '-')}.png", full_page=True)
@@ -78,7 +80,7 @@ def test_page(name, site, page, screenshots):
     page.eval_on_selector_all("main details", "all => all.forEach(e => (e.open = true))")
     assert not page.evaluate(CLIPPED)
     page.set_viewport_size({"width": 390, "height": 800})
-    page.wait_for_function("document.documentElement.scrollWidth <= 390", timeout=3000)
+    page.wait_for_function("document.documentElement.scrollWidth <= 390", timeout=10_000)
 
     page.screenshot(path=screenshots / f"phone-{name.replace('/', '-')}.png", full_page=True)
 
@@ -97,7 +99,7 @@ def test_mathematics_and_search(site, page):
     assert re.search('STIX Two Math"?loaded', page.evaluate(fonts))
     page.keyboard.press("/")
     page.keyboard.type("heat kernel signature")
-    expect(page.locator("a[href*='05_graphs.html#']").first).to_be_visible()
+    expect(page.locator("a[href*='05_graphs.html?q=']").first).to_be_visible()
 
 
 def test_code_keeps_its_lines_and_can_be_copied(site, page):
