@@ -52,3 +52,26 @@ def test_prediction_bins_only_the_views_that_have_weight(easy, monkeypatch):
     model.predict(easy[0][:3])
     needed = {view.name for each in model.estimators_.values() for view in each[0].views}
     assert sorted(binned) == sorted(needed)
+
+
+def test_a_costly_candidate_needs_more_evidence():
+    """The same gain is enough on many samples, and on few only for a cheap candidate."""
+    truth, noise = np.zeros((8, 1)), np.array([[1.0], [-1]] * 4)
+    other = noise * np.array([[-2.5], [-2.5], [3], [3], [1], [1], [-1], [-1]])
+    other[4:6] = 0
+
+    def chosen(repeats, costly):
+        trials = {"leader": np.tile(noise, (repeats, 1)), "other": np.tile(other, (repeats, 1))}
+        rows = np.tile(truth, (repeats, 1))
+        return finalists(trials, [], rows, np.ones(len(rows)), costly)
+
+    assert chosen(1, []) == chosen(100, ["other"]) == ["leader", "other"]
+    assert chosen(1, ["other"]) == ["leader"]
+
+
+def test_boosting_sees_few_values_that_keep_their_order():
+    X = np.random.default_rng(0).lognormal(0, 5, (500, 2))
+    X[:, 1] = np.arange(500) == 7
+    rounded = learners._rounded(X)
+    assert len(np.unique(rounded[:, 0])) == learners.BINS and (rounded[:, 1] == X[:, 1]).all()
+    assert (np.diff(rounded[X[:, 0].argsort(), 0]) >= 0).all()

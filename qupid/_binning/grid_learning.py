@@ -124,11 +124,13 @@ def auto_alpha(values: Floats, low: float, high: float) -> float:
     ratio = (high - low) / (float(above[middle]) - low)
     return AUTO_ALPHA_FACTOR * float(f"{min(ratio, 1e300):.2g}")
 
-# %% ../../nbs/internals/binning/grid_learning.ipynb #e0efd551
+# %% ../../nbs/internals/binning/grid_learning.ipynb #56361ed0
 def clear_of_ties(edges: Floats, values: Floats) -> Floats:
-    """Lower by a hair any edge that runs through values which differ only by rounding."""
+    """Lower by a hair any edge that runs through values which differ only by rounding.
+
+    The values are sorted.
+    """
     window = 1e-11 * (edges[-1] - edges[0])
-    values = np.sort(values)
     first, last = values.searchsorted(edges[1:] + np.array([[-window], [window]]))
     for i in (last - first > 1).nonzero()[0]:
         tied, hair = values[first[i] : last[i]], 1e-4 * (edges[i + 1] - edges[i])
@@ -136,22 +138,30 @@ def clear_of_ties(edges: Floats, values: Floats) -> Floats:
             edges[i + 1] -= hair
     return edges
 
-# %% ../../nbs/internals/binning/grid_learning.ipynb #84a2181a
+# %% ../../nbs/internals/binning/grid_learning.ipynb #b2d34707
 def _survey(
     channel: Channel, coordinates: str, essential: str, median: bool, fast: bool, threads: int
-) -> tuple[list[Range], Any]:
-    """The range of each axis, and typical values on it: enough for a `median`, if one is wanted."""
-    typical = next(_finite_values(channel, coordinates, essential), _NO_VALUES)
+) -> tuple[list[Range], Any, Any]:
+    """Each axis's range, typical values (enough for a `median`, if wanted) and some in order."""
+    typical: Any = next(_finite_values(channel, coordinates, essential), _NO_VALUES)
     if sum(channel.sizes) <= BLOCK_POINTS and len(channel.sizes) <= 4096:  # that block is all
         lows = [float(np.fmin.reduce(values, initial=np.inf)) for values in typical]
         highs = [float(np.fmax.reduce(values, initial=-np.inf)) for values in typical]
-        return list(map(_as_range, lows, highs)), typical
-    ranges = learn_ranges(channel, coordinates, essential, fast, threads)
-    return ranges, _typical_values(channel, coordinates, essential) if median else typical
+        ranges = list(map(_as_range, lows, highs))
+    else:
+        ranges = learn_ranges(channel, coordinates, essential, fast, threads)
+        typical = _typical_values(channel, coordinates, essential) if median else typical
+    return ranges, typical, [np.sort(values[:BLOCK_POINTS]) for values in typical]
 
 
 def _learn_axis(
-    name: Any, bins: int, alpha: Any, given: Range | None, seen: Range, values: Floats
+    name: Any,
+    bins: int,
+    alpha: Any,
+    given: Range | None,
+    seen: Range,
+    values: Floats,
+    ordered: Floats,
 ) -> tuple[Floats, float]:
     """The edges and the alpha of one axis. The training values fill in what is not `given`."""
     low, high = given or seen
@@ -160,7 +170,7 @@ def _learn_axis(
     alpha = auto_alpha(values, low, high) if alpha is None else alpha
     edges = spaced_edges(low, high, bins, alpha)
     learned = given is None and len(edges) > 1
-    return clear_of_ties(edges, values[:BLOCK_POINTS]) if learned else edges, alpha
+    return clear_of_ties(edges, ordered) if learned else edges, alpha
 
 # %% ../../nbs/internals/binning/grid_learning.ipynb #04cb5206
 @np.errstate(invalid="ignore", over="ignore")  # infinite points are expected

@@ -44,7 +44,7 @@ def _views(channels: int) -> dict[str, View]:
             views[name] = View(name, VIEWS[name] | {"resolution": resolution}, RootScaler())
     return views
 
-# %% ../../nbs/internals/learning/candidates.ipynb #d038080d
+# %% ../../nbs/internals/learning/candidates.ipynb #fdb88c9c
 @dataclass(frozen=True)
 class Limits:
     landmarks: int = 1100  # a kernel's cost is their cube
@@ -52,10 +52,14 @@ class Limits:
     trees: int = 100  # of a forest
     boosted_trees: int = 400  # in all: boosting grows one for each class in each round
     rounds: int = 80
-    boosted_columns: int = 250
+    boosted_columns: int = 125
 
 
-SMALL, MEDIUM, LARGE = Limits(), Limits(trees=60), Limits(sketch=4096, trees=60)
+SMALL, MEDIUM, LARGE = (
+    Limits(),
+    Limits(trees=60),
+    Limits(sketch=4096, trees=60, boosted_columns=250),
+)
 LARGE_AND_WIDE = Limits(1500, 8192, 100, boosted_trees=600, rounds=120, boosted_columns=500)
 # A tree that meets equal samples of different classes tries every column before it gives up.
 FOREST_COLUMNS = 4000

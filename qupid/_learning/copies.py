@@ -16,7 +16,7 @@ from .._input.guesses import announce
 from .._persistence.rounding import group_close
 from .._shared.types import Array, Floats, Indices
 
-# %% ../../nbs/internals/learning/copies.ipynb #a5711bb2
+# %% ../../nbs/internals/learning/copies.ipynb #fe16b179
 @np.errstate(all="ignore")
 def _sums(channel: Channel) -> Floats:
     sums = np.zeros((len(channel.sizes), 4))
@@ -31,11 +31,16 @@ def _sums(channel: Channel) -> Floats:
     return sums
 
 
-def copies_of(channels: list[Channel]) -> Indices:
+def copies_of(channels: list[Channel], tolerance: float = 1e-5) -> Indices:
     """A number for each sample, which its copies share."""
+    if (
+        len(channels) > 8
+        and (copies := copies_of(channels[:4], 10 * tolerance)).max() == len(copies) - 1
+    ):
+        return copies  # a few channels already tell all samples apart
     sums = np.log(np.hstack([_sums(channel) for channel in channels]).clip(1e-300, 1e300))
     directions = np.random.default_rng(0).normal(size=(sums.shape[1], 6)) / sums.shape[1] ** 0.5
-    return group_close(sums @ directions, 1e-5)
+    return group_close(sums @ directions, tolerance)
 
 # %% ../../nbs/internals/learning/copies.ipynb #1d5e5226
 def find_copies(channels: list[Channel], classes: Array) -> Indices:

@@ -5,26 +5,38 @@
 # %% auto #0
 __all__ = ['MOST_FINALISTS', 'LEAST_SHARE', 'finalists']
 
-# %% ../../nbs/internals/learning/race.ipynb #8ce726b2
+# %% ../../nbs/internals/learning/race.ipynb #347ffbeb
+from collections.abc import Collection
+
 import numpy as np
 
 from .._shared.types import Floats
 
-# %% ../../nbs/internals/learning/race.ipynb #d93b7b54
+# %% ../../nbs/internals/learning/race.ipynb #1b468e1f
 MOST_FINALISTS, LEAST_SHARE = 3, 0.15
 
 
-def _mix(table: Floats, blend: Floats, truth: Floats, evidence: Floats) -> tuple[float, float]:
+def _mix(
+    table: Floats, blend: Floats, truth: Floats, evidence: Floats, costly: bool
+) -> tuple[float, float]:
     """The mean fall in squared error when a table is mixed into the blend, and its share."""
     rows = slice(len(table))
-    step, weights = table - blend[rows], evidence[rows, None] / evidence[rows].sum()
-    towards, length = np.sum(weights * step * (truth - blend)[rows]), np.sum(weights * step**2)
+    step, errors = table - blend[rows], (truth - blend)[rows]
+    weighted = step * evidence[rows, None] / evidence[rows].sum()
+    towards, length = np.sum(weighted * errors), np.sum(weighted * step)
     share = float(np.clip(towards / length, 0, 1)) if length else 0.0
+    if costly and share:
+        standard_error = np.linalg.norm((weighted * (errors - share * step)).sum(axis=1)) / length
+        share = share if share - standard_error >= LEAST_SHARE else 0.0
     return 2 * share * towards - share**2 * length, share
 
 
 def finalists(
-    trials: dict[str, Floats], finished: list[str], truth: Floats, evidence: Floats
+    trials: dict[str, Floats],
+    finished: list[str],
+    truth: Floats,
+    evidence: Floats,
+    costly: Collection[str] = (),
 ) -> list[str]:
     """Those worth a place in the blend. The `finished` ones need no further run."""
     rows = max(map(len, trials.values()))
@@ -36,7 +48,8 @@ def finalists(
     leader = min(whole, key=lambda name: errors[name].sum())
     blend, chosen = trials[leader].copy(), [leader]
     while len(chosen) < len(trials) and len(set(chosen) - set(finished)) < MOST_FINALISTS:
-        mixes = {k: _mix(t, blend, truth, evidence) for k, t in trials.items() if k not in chosen}
+        others = [name for name in trials if name not in chosen]
+        mixes = {k: _mix(trials[k], blend, truth, evidence, k in costly) for k in others}
         best = max(mixes, key=lambda name: mixes[name])
         if (share := mixes[best][1]) < LEAST_SHARE:
             break

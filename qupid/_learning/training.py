@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['PLAIN', 'answers', 'Training', 'OurTraining', 'fit_weighted', 'UsersTraining']
 
-# %% ../../nbs/internals/learning/training.ipynb #de78a543
+# %% ../../nbs/internals/learning/training.ipynb #19824db0
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -20,6 +20,7 @@ from sklearn.utils.validation import has_fit_parameter
 from .._input.channels import Batch
 from .candidates import favoured
 from .features import Sketch
+from .learners import Boosting
 from .race import finalists
 from .splits import Splits
 from .._shared.parallel import progress, run_tasks, threads_for
@@ -70,7 +71,7 @@ class Training:
         right = predictions.argmax(axis=1) == y
         return [float(right[y == k].mean()) if k in y else np.nan for k in range(self.classes)]
 
-# %% ../../nbs/internals/learning/training.ipynb #a87aba15
+# %% ../../nbs/internals/learning/training.ipynb #26205771
 class OurTraining(Training):
     def run(self) -> tuple[dict[str, Floats], list[str]]:
         """Each candidate's table for `splits.held_out`, and the names of those to blend.
@@ -82,7 +83,10 @@ class OurTraining(Training):
         tables = dict(zip(self.candidates, self._each(self._try, self.candidates)))
         rows = self.splits.held_out
         evidence = self.weights[rows] * self.splits.shares()
-        chosen = finalists(tables, list(self.fitted), self.truth()[rows], evidence)
+        costly = [
+            k for k, model in self.candidates.items() if isinstance(model[-1].learner, Boosting)
+        ]
+        chosen = finalists(tables, list(self.fitted), self.truth()[rows], evidence, costly)
         unfinished = [name for name in chosen if name not in self.fitted]
         tables |= zip(unfinished, self._each(self._validate, unfinished))
         for name in set(favoured(self.splits.copies)) - set(chosen):  # it stays, as it was tried
