@@ -87,7 +87,7 @@ def widen_ranges(points: Floats, raw: bool, clip: bool, extremes: Floats) -> boo
         extremes[1], extremes[3] = _widen(y[: len(diagram)], extremes[1], extremes[3])
     return True
 
-# %% ../../nbs/internals/binning/bin_loops.ipynb #7e272a11
+# %% ../../nbs/internals/binning/bin_loops.ipynb #7076838a
 @helper
 def _bin_of(x: float, edges: Floats, table: Any, origin: float, shift: int, offset: int) -> Any:
     key: Any = (np.float64(x - origin).view(np.int64) >> shift) - offset
@@ -108,14 +108,14 @@ def _share(x: float, edges: Floats, i: Any) -> float:
 
 @helper
 def _receive(sent: Floats, m: Floats, sample: int) -> None:
-    for i in range(len(sent)):
-        for j in range(sent.shape[1]):
-            total = sent[i, j, 0] + (sent[i - 1, j, 1] if i else 0.0)
-            total += sent[i, j - 1, 2] if j else 0.0
-            m[i, sample, j] = total + (sent[i - 1, j - 1, 3] if i and j else 0.0)
+    for i in range(len(m)):
+        own, above = sent[0, i + 1, 1:], sent[1, i, 1:]
+        left, corner, row = sent[2, i + 1], sent[3, i], m[i, sample]
+        for j in range(len(row)):
+            row[j] = own[j] + above[j] + left[j] + corner[j]
     sent.fill(0.0)
 
-# %% ../../nbs/internals/binning/bin_loops.ipynb #46b4a189
+# %% ../../nbs/internals/binning/bin_loops.ipynb #e32f95ca
 @compiled(POINTS, OFFSETS, VALUES, AXIS, AXIS, FLAG, FLAG, FLAG, MEASURES)
 def add_points(
     points: Floats,
@@ -132,7 +132,8 @@ def add_points(
     rows, samples, columns = m.shape
     x_edges, x_table, x_origin, x_shift, x_offset = births
     y_edges, y_table, y_origin, y_shift, y_offset = lives
-    sent = np.zeros((rows * linear, columns, 4))  # from each bin to itself and to three neighbours
+    # What each bin sends to itself and to three neighbours, after an empty row and column.
+    sent = np.zeros((4 * linear, rows + 1, columns + 1))
     longest = (offsets[1:] - offsets[:-1]).max()
     xs, ys = np.empty(longest), np.empty(longest)
     for sample in range(samples):
@@ -153,10 +154,11 @@ def add_points(
             j = _bin_of(y, y_edges, y_table, y_origin, y_shift, y_offset)
             if linear:
                 f, g = _share(x, x_edges, i), _share(y, y_edges, j)
-                sent[i, j, 0] += (1 - g) * ((1 - f) * mass)
-                sent[i, j, 1] += (1 - g) * (f * mass)
-                sent[i, j, 2] += g * ((1 - f) * mass)
-                sent[i, j, 3] += g * (f * mass)
+                i, j = i + np.uint64(1), j + np.uint64(1)
+                sent[0, i, j] += (1 - g) * ((1 - f) * mass)
+                sent[1, i, j] += (1 - g) * (f * mass)
+                sent[2, i, j] += g * ((1 - f) * mass)
+                sent[3, i, j] += g * (f * mass)
             else:
                 m[i, np.uint64(sample), j] += mass
         if linear and len(diagram):

@@ -68,7 +68,7 @@ def leave_one_out(
         refitted = (estimates - leverages[:, None] * left_targets) / remaining
         yield refitted - mean_of_others + ridge.target_mean
 
-# %% ../../nbs/internals/learning/kernel.ipynb #4294b74f
+# %% ../../nbs/internals/learning/kernel.ipynb #b4d0cbb4
 class Landmarks:
     """Some vectors, and the squared distances to them in units of their own spread."""
 
@@ -82,8 +82,11 @@ class Landmarks:
 
     def among_themselves(self) -> Floats:
         """This also learns the unit that `to` needs."""
-        offsets = self.levels * self.step
-        products, count = offsets @ offsets.T, len(offsets)
+        products = np.zeros((count := len(self.levels), count))
+        for some in gen_batches(len(self.low), max(512, 2 * count)):
+            offsets = self.levels[:, some].astype(np.float64)
+            offsets *= self.step[some]
+            products += offsets @ offsets.T
         self.squared_lengths = products.diagonal().copy()
         squares = (self.squared_lengths[:, None] + self.squared_lengths - 2 * products).clip(0)
         self.squared_unit = squares.sum() / count**2

@@ -46,7 +46,7 @@ class Learner(BaseEstimator):
         if self.is_unfinished():
             self.fit(X, targets, sample_weight)
 
-# %% ../../nbs/internals/learning/learners.ipynb #3f523ea7
+# %% ../../nbs/internals/learning/learners.ipynb #5c8ddca2
 BINS = 63
 
 
@@ -60,11 +60,16 @@ def _rounded(X: Array) -> Array:
 
 
 class Boosting(Learner):
-    def __init__(self, rounds: int = 100, random_state: Any = None) -> None:
+    stride = 1  # older pickles lack it
+
+    def __init__(self, rounds: int = 100, random_state: Any = None, stride: int = 1) -> None:
         self.rounds, self.random_state = rounds, random_state
+        self.stride = stride  # it reads one column in so many
 
     def for_trial(self, samples: int) -> Self:
-        return clone(self).set_params(rounds=1 + self.rounds // 4)
+        return clone(self).set_params(
+            rounds=1 + self.rounds // 4, stride=3 if samples <= 500 else 1
+        )
 
     def needs_folds(self, splits: Splits) -> bool:
         return True
@@ -85,10 +90,13 @@ class Boosting(Learner):
             random_state=self.random_state,
         )
         y = targets[:, 0] if regression else targets.argmax(axis=1)
-        self.trees_.fit(_rounded(X), y, sample_weight if np.ptp(sample_weight) else None)
+        self.trees_.fit(
+            _rounded(X[:, :: self.stride]), y, sample_weight if np.ptp(sample_weight) else None
+        )
         return self
 
     def predict(self, X: Array) -> Floats:
+        X = X[:, :: self.stride]
         if self.outputs_ == 1:
             return self.trees_.predict(X)[:, None]
         estimates, seen = np.zeros((len(X), self.outputs_)), self.trees_.classes_
