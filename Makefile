@@ -8,7 +8,8 @@ QUARTO_VERSION := 1.9.38
 
 EXPERIMENTS := orbit orbit-transforms orbit-resolution orbit-timing orbit-best \
 	graphs graphs-sweep graphs-diagonal graphs-best mutag immune-cells immune-sweep immune-raw immune-best \
-	new-data series-scales image-scales graph-labels small-data false-alarms power pair-power lung comparison auto-alpha
+	new-data series-scales image-scales graph-labels connectomes learning-curve small-data \
+	false-alarms power pair-power pair-alarms lung comparison auto-alpha
 
 .PHONY: demo setup venv lab export refresh lint test test-data test-browser quarto docs bench bench-specialists bench-scale results pins
 

@@ -87,6 +87,8 @@ website:
                 contents: internals/datasets/*
               - section: Figures
                 contents: internals/plots/*
+              - section: Rivals
+                contents: internals/rivals/*
               - section: Studies
                 contents: internals/studies/*
               - internals/legacy.ipynb

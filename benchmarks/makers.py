@@ -16,7 +16,8 @@ from threadpoolctl import threadpool_limits
 
 import qupid
 from benchmarks.report import SECOND_RELEASE, Report, medians, on_path, peak_megabytes, release
-from qupid.datasets import fetch_graphs, make_orbits
+from qupid._studies.tissue_runs import lung_samples
+from qupid.datasets import fetch_graphs, fetch_lung_cells, make_orbits
 
 
 def alpha(clouds: Any) -> None:
@@ -114,9 +115,36 @@ def two_workers(report: Report) -> None:
         report.compare("workers", title, medians(contenders, 3))
 
 
+def pairs(report: Report) -> None:
+    """What a pair of types adds, beside one type's own diagrams."""
+    rng, lung = np.random.default_rng(0), lung_samples(fetch_lung_cells()).clouds
+    plane, space = (
+        [dict(zip("AB", c)) for c in rng.random((n, 2, 1000, d))] for n, d in ((40, 2), (4, 3))
+    )
+    for title, X, chosen, count, types, fast in (
+        ("one pair in the plane", plane, [("A", "B")], 1, 2, "1"),
+        ("one pair in the plane, no extras", plane, [("A", "B")], 1, 2, "0"),
+        ("one pair in space", space, [("A", "B")], 1, 2, "1"),
+        ("both orders in space", space, "all", 2, 2, "1"),
+        ("lung, six types", lung, "all", 30, 6, "1"),
+        ("lung, six types, no extras", lung, "all", 30, 6, "0"),
+    ):
+        makers = {
+            "without": qupid.DensityPersistence(),
+            "with": qupid.DensityPersistence(pairs=chosen),
+        }
+        contenders = {name: on_path(fast, partial(m.transform, X)) for name, m in makers.items()}
+        on_path(fast, partial(makers["with"].transform, X[:1]))()
+        times = medians(contenders, 1 if X is lung else 5)
+        added = (times["with"] - times["without"]) / count
+        report.add(title, times["with"], "seconds", "pairs")
+        report.add(title, added / (times["without"] / types), "a pair / a type", "pairs")
+
+
 def main() -> None:
     report = Report("makers")
     with release() as old, release(SECOND_RELEASE) as older, threadpool_limits(1):
+        pairs(report)
         two_workers(report)
         for title, name, settings, X, peers in jobs():
             ours, earlier = (getattr(package, name)(**settings) for package in (qupid, old))

@@ -14,7 +14,7 @@ from gudhi.representations import Atol, BettiCurve, Landscape, PersistenceImage
 from persim import PersistenceImager
 from sklearn.cluster import KMeans
 
-from qupid._studies.peers import persistence_images
+from qupid._rivals.peers import persistence_images
 
 Vectorizer = Callable[[list[Any]], Any]
 

@@ -23,6 +23,8 @@ from unittest.mock import patch
 import pandas as pd
 import psutil
 
+from qupid._files.cache import versions
+
 ROOT = Path(__file__).resolve().parents[1]
 FIRST_RELEASE, SECOND_RELEASE, LAST_RELEASE = "59f0542", "03a1249", "757b522"
 CORES = os.cpu_count() or 1
@@ -132,4 +134,4 @@ class Report:
         if "--save" in sys.argv:
             rows = pd.DataFrame(self.rows, columns=["table", "measure", "column", "value"])
             path = ROOT / "results" / f"bench-{self.name}.csv"
-            rows.assign(machine=machine()).to_csv(path, index=False)
+            rows.assign(machine=machine(), versions=versions()).to_csv(path, index=False)

@@ -20,7 +20,7 @@ from qupid import (
     SeriesPersistence,
     datasets,
 )
-from qupid._studies.specialists import make_textures
+from qupid._studies.specialist_runs import make_textures
 
 
 def real_sets() -> Iterator[tuple[str, Any, Any, int]]:

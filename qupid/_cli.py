@@ -20,7 +20,7 @@ from ._files import inputs as _inputs
 from ._shared.types import DiagramFormat, PointFormat
 from ._studies.catalogue import EXPERIMENTS
 
-# %% ../nbs/guides/cli.ipynb #d144bb1f
+# %% ../nbs/guides/cli.ipynb #30b5cfea
 _SETTINGS = (
     "resolution",
     "alpha",
@@ -124,6 +124,9 @@ def _add_reproduce(parser: argparse.ArgumentParser) -> None:
     add(
         "-o", "--output", type=Path, default="qupid-results", metavar="FOLDER", help="(%(default)s)"
     )
+    add(
+        "--folder", type=Path, metavar="SETS", help="for series-scales: your own folder of UCR sets"
+    )
     add("--no-cache", action="store_true", help="neither use nor keep diagrams and scores")
 
 
@@ -146,7 +149,7 @@ def _parser() -> argparse.ArgumentParser:
     commands.add_parser("compile", help=purpose, description=purpose).set_defaults(run=_compile)
     return parser
 
-# %% ../nbs/guides/cli.ipynb #211474e1
+# %% ../nbs/guides/cli.ipynb #0641bee6
 def _check_paths(args: argparse.Namespace) -> None:
     ours = {path.resolve() for path in (args.output, args.model, args.save_model) if path}
     args.files = _inputs.expand(args.files, ours)
@@ -251,7 +254,7 @@ def _reproduce(args: argparse.Namespace) -> None:
 
     start = perf_counter()
     cache = None if args.no_cache else cache_folder()
-    bench = Bench(args.quick, args.n_jobs, cache, args.runs, args.folds)
+    bench = Bench(args.quick, args.n_jobs, cache, args.runs, args.folds, args.folder)
     path = reproduce(args.name, bench, args.output)
     print("Accuracy is in percent. Times are per split, from when each was first computed.")
     print(f"wrote {path} in {perf_counter() - start:.0f} s")

@@ -17,8 +17,8 @@ MODULES = {
 }
 # A module imports only from its own folder and from those before it.
 ORDER = (
-    "_shared _input _persistence _binning _learning _inference _files _datasets public _studies "
-    "_cli _core _kernel"
+    "_shared _input _persistence _binning _learning _inference _files _datasets public _rivals "
+    "_studies _cli _core _kernel"
 )
 
 

@@ -15,7 +15,7 @@ from sklearn.pipeline import make_pipeline
 
 from qupid import AlphaPersistence, DensityPersistence, QupidClassifier, compare, density, explain
 from qupid._persistence.pairs import nearest_distances
-from qupid._studies.specialists import cross_functions
+from qupid._rivals.descriptors import cross_functions
 from qupid._studies.tissue_runs import PATTERNS, compare_features, contact, enclosure
 from qupid.io import read_samples
 from qupid.plots import plot_explanation, plot_region
@@ -277,3 +277,16 @@ def test_the_baselines_test_is_exact():
     null = [compare_features(list(rng.random((3, 12, 4))), y, 99, rng)[0] for _ in range(300)]
     assert 0.02 < np.mean(np.array(null) <= 0.05) < 0.085
     assert compare_features([rng.random((12, 4)) + y[:, None]], y, 9999, rng)[0] == 2 / 924
+
+
+def test_the_order_of_the_samples_changes_no_pvalue():
+    """With all permutations taken, this makes the test exact on these channels."""
+    rng, y = np.random.default_rng(0), np.arange(12) % 2
+    samples = [enclosure(rng, False, strays=0.25) for _ in y]
+    results = [
+        compare(DensityPersistence(pairs=PAIR).transform([samples[i] for i in order]), y[order])
+        for order in (np.arange(12), rng.permutation(12), rng.permutation(12))
+    ]
+    for result in results[1:]:
+        assert result.pvalue == results[0].pvalue
+        assert_array_equal(result.channels.pvalue, results[0].channels.pvalue)

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['EXPERIMENTS']
 
-# %% ../../nbs/internals/studies/catalogue.ipynb #57058888
+# %% ../../nbs/internals/studies/catalogue.ipynb #cf14c51d
 EXPERIMENTS = {
     "orbit": ("orbit_runs", "ORBIT5K end to end: coif2 with tuned alphas, and the defaults."),
     "orbit-transforms": (
@@ -47,11 +47,19 @@ EXPERIMENTS = {
     "immune-raw": ("immune_runs", "The same on the raw clouds of cells."),
     "immune-best": ("immune_runs", "QupidClassifier on the immune cells, with its controls."),
     "new-data": ("new_data_runs", "Series, silhouettes, meshes and molecules, with no tuning."),
-    "series-scales": ("specialist_runs", "Seventeen sets of series, at one scale and at several."),
+    "series-scales": (
+        "series_runs",
+        "Seventeen sets of series, or your own, at one scale and at several.",
+    ),
     "image-scales": ("specialist_runs", "Digits and textures, with scales and directions."),
     "graph-labels": (
         "specialist_runs",
         "Four graph sets with their labels, beside a graph kernel.",
+    ),
+    "connectomes": ("specialist_runs", "Schizophrenia from diagrams, and from raw correlations."),
+    "learning-curve": (
+        "specialist_runs",
+        "Silhouettes, with 2 to 14 training samples of each class.",
     ),
     "small-data": (
         "specialist_runs",
@@ -60,6 +68,7 @@ EXPERIMENTS = {
     "false-alarms": ("simulations", "How often compare finds a difference where there is none."),
     "power": ("simulations", "How often it finds a true one, beside two other tests."),
     "pair-power": ("tissue_runs", "How often pairs of cell types tell simulated tissues apart."),
+    "pair-alarms": ("tissue_runs", "How often they find a difference where there is none."),
     "lung": (
         "tissue_runs",
         "Stage and survival from pairs of cell types, and from K and G functions.",

@@ -6,7 +6,7 @@
 __all__ = ['SMALL_SETS', 'PAPER_CUT', 'graphs', 'reddit', 'low_end_first', 'mutag', 'graphs_sweep', 'graphs_diagonal',
            'graphs_best']
 
-# %% ../../nbs/internals/studies/graph_runs.ipynb #02b0f413
+# %% ../../nbs/internals/studies/graph_runs.ipynb #aaf9a989
 from collections.abc import Iterator
 
 import numpy as np
@@ -15,6 +15,9 @@ from sklearn.feature_selection import VarianceThreshold
 from sklearn.pipeline import Pipeline
 from sklearn.preprocessing import FunctionTransformer
 
+from .. import datasets
+from .._rivals.descriptors import degree_histograms
+from .._rivals.learners import best_learner
 from .._shared.types import Floats
 from . import published as _published
 from .protocol import SEED, Bench, Data, forest
@@ -87,7 +90,7 @@ def graphs_sweep(bench: Bench) -> Iterator[pd.DataFrame]:
         data = _as_in_paper(bench.graphs(name, PAPER_CUT))
         yield bench.cross_validate(trials, data, repeats=10)
 
-# %% ../../nbs/internals/studies/graph_runs.ipynb #9d07713f
+# %% ../../nbs/internals/studies/graph_runs.ipynb #7b4f3fc6
 def graphs_diagonal(bench: Bench) -> Iterator[pd.DataFrame]:
     for name in (*SMALL_SETS, "COLLAB"):
         for fate, cut in (("dropped", PAPER_CUT), ("kept", None)):
@@ -98,4 +101,7 @@ def graphs_diagonal(bench: Bench) -> Iterator[pd.DataFrame]:
 def graphs_best(bench: Bench) -> Iterator[pd.DataFrame]:
     trials = [Trial("QupidClassifier", QupidClassifier(random_state=SEED))]
     for name in (*SMALL_SETS, "COLLAB"):
-        yield bench.cross_validate(trials, bench.graphs(name, None), repeats=1)
+        yield bench.cross_validate(trials, bench.graphs(name, None), 3, each_fold=True)
+        data = bench.thin(Data(name, *datasets.fetch_graphs(name)))
+        degrees = data._replace(X=degree_histograms(data.X))
+        yield bench.cross_validate([Trial("degrees", best_learner())], degrees, 3, each_fold=True)

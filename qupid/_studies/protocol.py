@@ -74,7 +74,7 @@ class Data(NamedTuple):
     def regression(self) -> bool:
         return bool(self.y.dtype.kind == "f")
 
-# %% ../../nbs/internals/studies/protocol.ipynb #84658aee
+# %% ../../nbs/internals/studies/protocol.ipynb #a1d24cb6
 @dataclass(frozen=True)
 class Bench:
     quick: bool = False
@@ -82,6 +82,7 @@ class Bench:
     cache: Path | None = None
     runs: int | None = None
     folds: int | None = None
+    folder: Path | None = None  # of the user's own sets
 
     def __post_init__(self) -> None:
         for flag, value, least in (("--runs", self.runs, 1), ("--folds", self.folds, 2)):
@@ -118,12 +119,19 @@ class Bench:
         return self._score(trials, data, cv).assign(splitter=f"the first {training} train")
 
     def cross_validate(
-        self, trials: Sequence[Trial], data: Data, repeats: int, folds: int = 10
+        self,
+        trials: Sequence[Trial],
+        data: Data,
+        repeats: int,
+        folds: int = 10,
+        each_fold: bool = False,
     ) -> pd.DataFrame:
         repeats, folds = (1, 2) if self.quick else (repeats, folds)
         repeats, folds = self.runs or repeats, self.folds or folds
         cv = RepeatedStratifiedKFold(n_splits=folds, n_repeats=repeats, random_state=SEED)
         scores = self._score(trials, data, cv)
+        if each_fold:
+            return scores
         scores["run"] //= folds
         how: Any = {
             name: "mean" if str(name).endswith(("accuracy", "seconds")) else "first"

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['run', 'summary', 'reproduce']
 
-# %% ../../nbs/internals/studies/reproduce.ipynb #4e2eaaae
+# %% ../../nbs/internals/studies/reproduce.ipynb #00e393ed
 from collections.abc import Iterator
 from importlib import import_module
 from pathlib import Path
@@ -14,18 +14,23 @@ import pandas as pd
 
 from .._files.writing import atomic_write
 from .catalogue import EXPERIMENTS
+from .headlines import paired
 from .protocol import Bench
 
-# %% ../../nbs/internals/studies/reproduce.ipynb #134cf447
+# %% ../../nbs/internals/studies/reproduce.ipynb #4dd3ebb2
 def run(name: str, bench: Bench) -> Iterator[pd.DataFrame]:
     """The tables of runs of one experiment in the catalogue."""
+    if bench.folder and name != "series-scales":
+        raise ValueError("only series-scales takes --folder.")
     module = import_module(f"qupid._studies.{EXPERIMENTS[name][0]}")
     return getattr(module, name.replace("-", "_"))(bench)
 
-# %% ../../nbs/internals/studies/reproduce.ipynb #7d45c5cd
+# %% ../../nbs/internals/studies/reproduce.ipynb #0c0530aa
 def summary(runs: pd.DataFrame) -> str:
     keys = [
-        key for key in ("method", "classifier", "learner", "resolution", "samples") if key in runs
+        key
+        for key in ("method", "classifier", "learner", "resolution", "samples", "per_class")
+        if key in runs
     ]
     lines = {
         "accuracy": ("accuracy", "mean"),
@@ -57,7 +62,19 @@ def summary(runs: pd.DataFrame) -> str:
     }
     return f"{title}\n{table.to_string(index=False, na_rep='-', formatters=formats)}\n"
 
-# %% ../../nbs/internals/studies/reproduce.ipynb #2c419767
+# %% ../../nbs/internals/studies/reproduce.ipynb #415bd557
+def _overall(runs: pd.DataFrame) -> str:
+    """The means over a user's sets, and the gap to MiniRocket on those where it ran."""
+    means = runs.groupby("method", sort=False).accuracy.agg(accuracy="mean", sets="size")
+    both = runs[runs.dataset.isin(runs.dataset[runs.method == "MiniRocket"])]
+    if both.dataset.nunique() < 2:
+        note = "MiniRocket is compared if aeon is installed, on two or more sets of equal-length series."
+    else:
+        found = paired(both.assign(run=both.dataset), "several scales", "MiniRocket", 0)
+        note = f"Several scales against MiniRocket: {found['gap']} points, so {found['verdict']}."
+    return f"{means.round(1).reset_index().to_string(index=False)}\n{note}\n"
+
+
 def reproduce(name: str, bench: Bench, folder: Path) -> Path:
     """Run an experiment, print each part as it ends, and write all runs to `folder`."""
     folder.mkdir(parents=True, exist_ok=True)
@@ -69,6 +86,8 @@ def reproduce(name: str, bench: Bench, folder: Path) -> Path:
             )
         print(summary(runs), flush=True)
         parts.append(runs)
+    if bench.folder:
+        print(_overall(pd.concat(parts)))
     path = folder / f"{name}{'-quick' if bench.quick else ''}.csv"
     with atomic_write(path) as file:
         pd.concat(parts).round(3).to_csv(file, index=False, lineterminator="\n")

@@ -54,7 +54,7 @@ def _series(name: str, subset: str = "all") -> tuple[Any, Any]:
     rows = {"train": slice(30), "test": slice(30, 60), "all": slice(60)}[subset]
     return (waves + np.random.default_rng(0).normal(0, 0.1, waves.shape))[rows], _CLASSES[rows] + 1
 
-# %% ../../nbs/internals/studies/stand_ins.ipynb #bf739fee
+# %% ../../nbs/internals/studies/stand_ins.ipynb #61bc0c67
 def _freesolv() -> tuple[Any, Any]:
     rng, sizes = np.random.default_rng(0), 2 + np.arange(60) % 7
     return [{e: rng.normal(size=(n, 3)) for e in "CHO"} for n in sizes], -1.0 * sizes
@@ -72,7 +72,13 @@ def _lung_cells() -> pd.DataFrame:
     columns |= {name: values[image // 3] for name, values in people.items()}
     columns["survival_status"] = np.sign(image // 3 % 3)
     cells = pd.DataFrame(rng.uniform(0, 600, (3600, 2)), columns=["x", "y"]).assign(**columns)
-    return cells.assign(patientImage_id=image, immune=rng.choice(["immune", "other"], 3600))
+    markers = ["ck", "cd8", "cd4", "cd14", "cd19"]
+    kinds = rng.choice(markers, 3600, p=[0.5, 0.2, 0.1, 0.1, 0.1])
+    for marker in markers:
+        cells[f"phenotype_{marker}"] = np.where(
+            kinds == marker, f"{marker.upper()}+", f"{marker.upper()}-"
+        )
+    return cells.assign(patientImage_id=image, immune=np.where(kinds == "ck", "other", "immune"))
 
 
 STAND_INS: dict[str, Callable[..., Any]] = {

@@ -4,9 +4,9 @@
 
 # %% auto #0
 __all__ = ['Cells', 'SIDE', 'PATTERNS', 'MARKERS', 'contact', 'niches', 'rings', 'enclosure', 'compare_features', 'pair_power',
-           'lung_samples', 'lung']
+           'pair_alarms', 'lung_samples', 'lung']
 
-# %% ../../nbs/internals/studies/tissue_runs.ipynb #975ff2fe
+# %% ../../nbs/internals/studies/tissue_runs.ipynb #177b5ae0
 from collections.abc import Callable, Iterator
 from functools import partial
 from time import perf_counter
@@ -26,11 +26,11 @@ from .._inference.energy import energies, explained_share, squared_distances
 from .._inference.permutations import Permutations, pvalues, standardized
 from .._inference.study import read_study
 from .._learning.splits import fit_with_groups
+from .._rivals.descriptors import cross_functions
+from .._rivals.learners import BestKernel
 from .._shared.types import Floats
-from .comparison_runs import BestKernel
 from .protocol import SEED, Bench, Data
 from .simulations import LEVEL, PERMUTATIONS, shares
-from .specialists import cross_functions
 from ..density import DensityPersistence
 from ..differences import compare
 from ..io import read_samples
@@ -144,7 +144,22 @@ def pair_power(bench: Bench) -> Iterator[pd.DataFrame]:
     for name, pattern in PATTERNS.items():
         yield shares(bench, name, partial(_trial, pattern), repeats=200)
 
-# %% ../../nbs/internals/studies/tissue_runs.ipynb #5a18ee06
+# %% ../../nbs/internals/studies/tissue_runs.ipynb #6a204a9e
+def _null_trial(pattern: Callable[[Any, bool], Cells], rng: Any) -> dict[str, Any]:
+    y, related = np.arange(20) % 2, rng.random() < 0.5
+    diagrams = DensityPersistence(pairs=[("T", "tumour")]).transform(
+        [pattern(rng, related) for _ in y]
+    )
+    return {
+        "false alarms of the pair": compare(diagrams, y, None, PERMUTATIONS, rng).pvalue <= LEVEL
+    }
+
+
+def pair_alarms(bench: Bench) -> Iterator[pd.DataFrame]:
+    for name, pattern in PATTERNS.items():
+        yield shares(bench, f"no {name}", partial(_null_trial, pattern)).assign(dataset=name)
+
+# %% ../../nbs/internals/studies/tissue_runs.ipynb #2b7775dd
 MARKERS = {"ck": "tumour", "cd8": "CD8", "cd4": "CD4", "cd14": "CD14", "cd19": "CD19"}
 
 
@@ -156,21 +171,18 @@ def lung_samples(cells: pd.DataFrame) -> pd.DataFrame:
     return read_samples(typed, "patientImage_id", "type", known)
 
 
-def _areas(model: Any, X: Any, samples: pd.DataFrame, repeats: int) -> Iterator[dict[str, Any]]:
+def _areas(
+    model: Any, X: Any, samples: pd.DataFrame, repeats: int, folds: int
+) -> Iterator[dict[str, Any]]:
     y, patients = (samples.stage > 1).to_numpy(int), samples.patient_id.to_numpy()
-    for run in range(repeats):
-        answers, start = np.empty(len(y)), perf_counter()
-        for train, test in StratifiedGroupKFold(5, shuffle=True, random_state=run).split(
-            y, y, patients
-        ):
-            fit_with_groups(model, [X[i] for i in train], y[train], patients[train])
-            answers[test] = model.predict_proba([X[i] for i in test])[:, 1]
-        means = pd.DataFrame({"y": y, "answer": answers}).groupby(patients).mean()
-        yield {
-            "run": run,
-            "auc": roc_auc_score(means.y, means.answer),
-            "classify_seconds": perf_counter() - start,
-        }
+    splitters = [StratifiedGroupKFold(folds, shuffle=True, random_state=k) for k in range(repeats)]
+    for run, (train, test) in enumerate(s for cv in splitters for s in cv.split(y, y, patients)):
+        start = perf_counter()
+        fit_with_groups(model, [X[i] for i in train], y[train], patients[train])
+        answers = model.predict_proba([X[i] for i in test])[:, 1]
+        means = pd.DataFrame({"y": y[test], "answer": answers}).groupby(patients[test]).mean()
+        area = roc_auc_score(means.y, means.answer)
+        yield {"run": run, "auc": area, "classify_seconds": perf_counter() - start}
 
 
 def _tests(test: Callable[..., Any], samples: pd.DataFrame) -> dict[str, float]:
@@ -195,6 +207,7 @@ def lung(bench: Bench) -> Iterator[pd.DataFrame]:
     samples = lung_samples(datasets.fetch_lung_cells())
     samples = samples.groupby("patient_id").head(1) if bench.quick else samples
     data, methods = Data("lung tumours", list(samples.clouds), samples.stage), []
+    repeats, folds = (1, 2) if bench.quick else (5, 5)
     kernel = BestKernel(False)
     kernel_with_groups = make_pipeline(MultiQupid(), kernel)
     choices = {"each type alone": None, "CD8 to tumour": [("CD8", "tumour")], "all pairs": "all"}
@@ -221,6 +234,6 @@ def lung(bench: Bench) -> Iterator[pd.DataFrame]:
         rows = [
             common | {"learner": learner, "settings": " ".join(repr(model).split())} | row
             for learner, model in learners.items()
-            for row in _areas(model, X, samples, bench.runs or (1 if bench.quick else 5))
+            for row in _areas(model, X, samples, bench.runs or repeats, bench.folds or folds)
         ]
         yield pd.DataFrame(rows).assign(vectorize_seconds=seconds, versions=versions())
