@@ -24,7 +24,7 @@ import qupid
 from benchmarks.report import ROOT, Report, medians, on_path, release
 from qupid import datasets
 from qupid._rivals import descriptors, graph_kernel
-from qupid._rivals.learners import best_learner
+from qupid._rivals.learners import best_learner, tuned_logistic
 from qupid._studies import immune_runs, new_data_runs, published
 from qupid._studies.orbit_runs import raw_counts
 from qupid._studies.protocol import Bench
@@ -106,7 +106,7 @@ def fields() -> Iterator[tuple[str, list[Split], Method, Method]]:
         "matrices",
         split(*datasets.fetch_connectomes(), 0.2),
         ours(lambda correlations: 1 - correlations, qupid.RipsPersistence(metric="precomputed")),
-        pipeline(lambda matrices: matrices[:, *np.triu_indices(28, 1)], best_learner()),
+        pipeline(lambda matrices: matrices[:, *np.triu_indices(28, 1)], tuned_logistic(5)),
     )
 
 

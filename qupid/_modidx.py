@@ -1914,6 +1914,8 @@ d = { 'settings': {'branch': 'main', 'doc_baseurl': '/', 'doc_host': '', 'git_ur
                                                                                    'qupid/_studies/simulations.py')},
             'qupid._studies.specialist_runs': { 'qupid._studies.specialist_runs._log_loss': ( 'internals/studies/specialist_runs.html#_log_loss',
                                                                                               'qupid/_studies/specialist_runs.py'),
+                                                'qupid._studies.specialist_runs._logistic': ( 'internals/studies/specialist_runs.html#_logistic',
+                                                                                              'qupid/_studies/specialist_runs.py'),
                                                 'qupid._studies.specialist_runs._ours': ( 'internals/studies/specialist_runs.html#_ours',
                                                                                           'qupid/_studies/specialist_runs.py'),
                                                 'qupid._studies.specialist_runs._small_sets': ( 'internals/studies/specialist_runs.html#_small_sets',

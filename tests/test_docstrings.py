@@ -50,6 +50,9 @@ def test_examples(name, tmp_path, monkeypatch):
 @pytest.mark.parametrize("name", [name for name in PUBLIC if hasattr(PUBLIC[name], "fit")])
 def test_estimators_have_an_example_and_list_their_fitted_attributes(name):
     assert items(PUBLIC[name], "examples")
-    fitted = vars(PUBLIC[name]().fit([[[0, 1]], [[0, 2]]] * 2, [0, 1] * 2))
+    model, X = PUBLIC[name](), [[[0, 1]], [[0, 2]]] * 2
+    if "pairs" in model.get_params():  # it learns nothing without them
+        model, X = model.set_params(pairs="all"), [{"a": cloud, "b": cloud} for cloud in X]
+    fitted = vars(model.fit(X, [0, 1] * 2))
     learned = {key for key in fitted if key.endswith("_") and not key.startswith("_")}
     assert {item.name for item in items(PUBLIC[name], "attributes")} == learned

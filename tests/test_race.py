@@ -75,3 +75,11 @@ def test_boosting_sees_few_values_that_keep_their_order():
     rounded = learners._rounded(X)
     assert len(np.unique(rounded[:, 0])) == learners.BINS and (rounded[:, 1] == X[:, 1]).all()
     assert (np.diff(rounded[X[:, 0].argsort(), 0]) >= 0).all()
+
+
+def test_a_kernel_gets_a_fair_trial_among_many_classes():
+    """A hundred landmarks would miss a quarter of seventy classes altogether."""
+    rng, y = np.random.default_rng(0), np.arange(420) % 70
+    shapes = rng.random((70, 12, 2)).cumsum(axis=2)
+    model = QupidClassifier(random_state=0).fit(shapes[y] + rng.normal(0, 0.02, (420, 12, 2)), y)
+    assert model.scores_["fine counts, kernel"] > 0.97

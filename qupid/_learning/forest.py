@@ -44,12 +44,12 @@ class Trees:
 # %% ../../nbs/internals/learning/forest.ipynb #6141009d
 MAX_DRAWS, TRIAL_TREES = 10_000, 12
 
-# %% ../../nbs/internals/learning/forest.ipynb #3930be89
+# %% ../../nbs/internals/learning/forest.ipynb #93f55b4c
 class Forest(Learner):
     def __init__(self, n_estimators: int = 100, random_state: Any = None) -> None:
         self.n_estimators, self.random_state = n_estimators, random_state
 
-    def for_trial(self, samples: int) -> Self:
+    def for_trial(self, samples: int, classes: int) -> Self:
         return clone(self).set_params(n_estimators=min(TRIAL_TREES, self.n_estimators))
 
     def fit(self, X: Array, targets: Floats, sample_weight: Floats) -> Self:

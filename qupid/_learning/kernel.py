@@ -114,7 +114,7 @@ def best_penalty(
 
     return min(zip(PENALTIES, estimates), key=error)
 
-# %% ../../nbs/internals/learning/kernel.ipynb #729a04f7
+# %% ../../nbs/internals/learning/kernel.ipynb #1c8b03b9
 TRIAL_LANDMARKS = 100
 
 
@@ -124,9 +124,10 @@ class KernelLearner(Learner):
     ) -> None:
         self.kernel, self.random_state, self.landmarks = kernel, random_state, landmarks
 
-    def for_trial(self, samples: int) -> Self | None:
-        cheap = min(samples, self.landmarks) <= 2 * TRIAL_LANDMARKS
-        return None if cheap else clone(self).set_params(landmarks=TRIAL_LANDMARKS)
+    def for_trial(self, samples: int, classes: int) -> Self | None:
+        landmarks = max(TRIAL_LANDMARKS, 8 * classes)  # with fewer, it cannot tell them all apart
+        cheap = min(samples, self.landmarks) <= 2 * landmarks
+        return None if cheap else clone(self).set_params(landmarks=landmarks)
 
     def fit(self, X: Array, targets: Floats, sample_weight: Floats) -> Self:
         self.out_of_fold_predictions(X, targets, sample_weight, Splits.one_by_one(len(X)))

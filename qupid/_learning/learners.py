@@ -15,11 +15,11 @@ from sklearn.ensemble import HistGradientBoostingClassifier, HistGradientBoostin
 from .splits import Splits
 from .._shared.types import Array, Floats
 
-# %% ../../nbs/internals/learning/learners.ipynb #9466ffd1
+# %% ../../nbs/internals/learning/learners.ipynb #fab9d85d
 class Learner(BaseEstimator):
     """A model with `fit(X, targets, sample_weight)` and `predict(X)`."""
 
-    def for_trial(self, samples: int) -> Self | None:
+    def for_trial(self, samples: int, classes: int) -> Self | None:
         """A cheaper version, or None if this one is cheap enough on so many samples."""
         return None
 
@@ -46,7 +46,7 @@ class Learner(BaseEstimator):
         if self.is_unfinished():
             self.fit(X, targets, sample_weight)
 
-# %% ../../nbs/internals/learning/learners.ipynb #5c8ddca2
+# %% ../../nbs/internals/learning/learners.ipynb #bbc82af0
 BINS = 63
 
 
@@ -66,7 +66,7 @@ class Boosting(Learner):
         self.rounds, self.random_state = rounds, random_state
         self.stride = stride  # it reads one column in so many
 
-    def for_trial(self, samples: int) -> Self:
+    def for_trial(self, samples: int, classes: int) -> Self:
         return clone(self).set_params(
             rounds=1 + self.rounds // 4, stride=3 if samples <= 500 else 1
         )

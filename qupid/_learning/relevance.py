@@ -32,13 +32,13 @@ def channel_weights(X: Array, targets: Floats, sample_weight: Floats) -> Floats:
     chance = len(effects) * (shares @ shares) / max(1 - shares @ shares, 1e-9)
     return (explained / total - chance).clip(1e-4) / np.sqrt(total)
 
-# %% ../../nbs/internals/learning/relevance.ipynb #9d99ccb8
+# %% ../../nbs/internals/learning/relevance.ipynb #572abdfb
 class ChannelWeighted(Learner):
     def __init__(self, learner: Learner, sketch: Sketch) -> None:
         self.learner, self.sketch = learner, sketch
 
-    def for_trial(self, samples: int) -> Self:
-        learner = self.learner.for_trial(samples) or self.learner
+    def for_trial(self, samples: int, classes: int) -> Self:
+        learner = self.learner.for_trial(samples, classes) or self.learner
         return clone(self).set_params(learner=learner, sketch__width=min(self.sketch.width, 2048))
 
     def needs_folds(self, splits: Splits) -> bool:

@@ -71,7 +71,7 @@ class Training:
         right = predictions.argmax(axis=1) == y
         return [float(right[y == k].mean()) if k in y else np.nan for k in range(self.classes)]
 
-# %% ../../nbs/internals/learning/training.ipynb #26205771
+# %% ../../nbs/internals/learning/training.ipynb #4772b9b2
 class OurTraining(Training):
     def run(self) -> tuple[dict[str, Floats], list[str]]:
         """Each candidate's table for `splits.held_out`, and the names of those to blend.
@@ -130,7 +130,7 @@ class OurTraining(Training):
 
     def _try(self, name: str) -> Floats:
         last, splits = self.candidates[name][-1], self.splits
-        if (learner := last.learner.for_trial(len(self.y))) is None:
+        if (learner := last.learner.for_trial(len(self.y), self.classes)) is None:
             return self._validate(name)
         if learner.needs_folds(splits):
             splits = Splits(splits.folds[:1], splits.copies)

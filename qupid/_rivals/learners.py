@@ -63,8 +63,8 @@ class BestKernel(BaseEstimator):
         tags.estimator_type = "regressor" if self.regression else "classifier"
         return tags
 
-# %% ../../nbs/internals/rivals/learners.ipynb #c718fb91
-def best_learner(regression: bool = False, folds: int = 3) -> GridSearchCV:
+# %% ../../nbs/internals/rivals/learners.ipynb #9acffee8
+def best_learner(regression: bool = False) -> GridSearchCV:
     forest = RandomForestRegressor if regression else RandomForestClassifier
     options: list[dict[str, Any]] = [
         {
@@ -79,7 +79,7 @@ def best_learner(regression: bool = False, folds: int = 3) -> GridSearchCV:
         lines = [LinearDiscriminantAnalysis(solver="lsqr", shrinkage=s) for s in (0.01, 0.1, 0.5)]
         options.append({"learn": [*lines, *(SVC(C=c) for c in (1, 10, 100))]})
     model = Pipeline([("scale", StandardScaler()), ("learn", Ridge() if regression else SVC())])
-    cv = (KFold if regression else StratifiedKFold)(folds, shuffle=True, random_state=0)
+    cv = (KFold if regression else StratifiedKFold)(3, shuffle=True, random_state=0)
     scoring = "neg_mean_squared_error" if regression else "accuracy"
     return GridSearchCV(model, options, scoring=scoring, cv=cv, error_score="raise")
 

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['EXPERIMENTS']
 
-# %% ../../nbs/internals/studies/catalogue.ipynb #cf14c51d
+# %% ../../nbs/internals/studies/catalogue.ipynb #7907909d
 EXPERIMENTS = {
     "orbit": ("orbit_runs", "ORBIT5K end to end: coif2 with tuned alphas, and the defaults."),
     "orbit-transforms": (
@@ -59,7 +59,7 @@ EXPERIMENTS = {
     "connectomes": ("specialist_runs", "Schizophrenia from diagrams, and from raw correlations."),
     "learning-curve": (
         "specialist_runs",
-        "Silhouettes, with 2 to 14 training samples of each class.",
+        "Silhouettes, with 3 to 14 training samples of each class.",
     ),
     "small-data": (
         "specialist_runs",

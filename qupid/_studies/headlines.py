@@ -49,7 +49,7 @@ def paired_by(runs: pd.DataFrame, column: str, *how: Any) -> pd.DataFrame:
         {key: paired(part, *how) for key, part in runs.groupby(column, sort=False)}
     ).T
 
-# %% ../../nbs/internals/studies/headlines.ipynb #5dfca011
+# %% ../../nbs/internals/studies/headlines.ipynb #a615a814
 class Contest(NamedTuple):
     experiment: str
     sets: str  # a pattern for their names
@@ -70,7 +70,9 @@ CONTESTS = {
         "new-data", "FreeSolv", "QupidRegressor", "atoms and their distances", 0.2
     ),
     "textures": Contest("image-scales", "textures", "several scales", "power spectrum", 0.3),
-    "matrices": Contest("connectomes", ".*", "QupidClassifier", "raw correlations", 0.2),
+    "matrices": Contest(
+        "connectomes", ".*", "QupidClassifier", "raw correlations, logistic regression", 0.2
+    ),
 }
 
 

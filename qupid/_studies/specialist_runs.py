@@ -6,8 +6,8 @@
 __all__ = ['LABELLED_GRAPHS', 'make_textures', 'svm_options', 'image_scales', 'graph_labels', 'connectomes', 'learning_curve',
            'small_data']
 
-# %% ../../nbs/internals/studies/specialist_runs.ipynb #767a12f2
-from collections.abc import Iterator
+# %% ../../nbs/internals/studies/specialist_runs.ipynb #bdc72d9a
+from collections.abc import Callable, Iterator
 from time import perf_counter
 from typing import Any
 
@@ -103,16 +103,18 @@ def graph_labels(bench: Bench) -> Iterator[pd.DataFrame]:
         for trials, given in parts:
             yield bench.holdout(trials, given, 10, 0.2)
 
-# %% ../../nbs/internals/studies/specialist_runs.ipynb #953357a3
+# %% ../../nbs/internals/studies/specialist_runs.ipynb #f4a3de2b
 def connectomes(bench: Bench) -> Iterator[pd.DataFrame]:
     correlations, y = datasets.fetch_connectomes()
     data = Data("connectomes", 1 - correlations, y)
     diagrams = bench.diagrams(data, RipsPersistence(metric="precomputed"))
     yield bench.holdout(_ours("QupidClassifier"), diagrams, 30, 0.2)
     raw = data._replace(X=correlations[:, *np.triu_indices(correlations.shape[1], 1)])
-    yield bench.holdout([Trial("raw correlations", best_learner())], raw, 30, 0.2)
+    rivals = {"logistic regression": tuned_logistic(5), "other learners": best_learner()}
+    trials = [Trial(f"raw correlations, {name}", model) for name, model in rivals.items()]
+    yield bench.holdout(trials, raw, 30, 0.2)
 
-# %% ../../nbs/internals/studies/specialist_runs.ipynb #6c11704e
+# %% ../../nbs/internals/studies/specialist_runs.ipynb #18718227
 def _thumbnail(mask: Array) -> Floats:
     [box] = ndimage.find_objects(mask.astype(int))
     shape = ndimage.uniform_filter(mask[box].astype(float), np.array(mask[box].shape) // 16 + 1)
@@ -126,14 +128,14 @@ def learning_curve(bench: Bench) -> Iterator[pd.DataFrame]:
         "angular radial transform": data._replace(X=angular_radial(data.X)),
         "raw pixels": data._replace(X=np.array(list(map(_thumbnail, data.X)))),
     }
-    for each in (4,) if bench.quick else (2, 4, 8, 14):
+    for each in (4,) if bench.quick else (3, 5, 8, 14):
         for method, given in methods.items():
-            rival = [Trial(method, best_learner(folds=min(each, 3)))]
+            rival = [Trial(method, best_learner())]
             tested = len(data.y) - each * len(np.unique(data.y))
             trials = _ours(method) if method == "QupidClassifier" else rival
             yield bench.holdout(trials, given, 5, tested).assign(per_class=each)
 
-# %% ../../nbs/internals/studies/specialist_runs.ipynb #461e001a
+# %% ../../nbs/internals/studies/specialist_runs.ipynb #c1252129
 def _small_sets(bench: Bench) -> Iterator[Data]:
     yield bench.diagrams(bench.immune_cells())
     orbits = datasets.make_orbits(20 if bench.quick else 80, 300, random_state=SEED)
@@ -144,35 +146,38 @@ def _small_sets(bench: Bench) -> Iterator[Data]:
         yield bench.diagrams(Data(name, *datasets.fetch_series(name)), SeriesPersistence())
 
 
-def _log_loss(model: Any, data: Data, size: int, run: int) -> dict[str, float]:
+def _logistic(y: Array) -> Any:
+    folds = min(5, np.unique(y, return_counts=True)[1].min())
+    return make_pipeline(MultiQupid(), tuned_logistic(int(folds)))
+
+
+def _log_loss(make: Callable[[Array], Any], data: Data, size: int, run: int) -> dict[str, Any]:
     sizes = {"train_size": size, "test_size": min(300, len(data.y) - size)}
     X, X_test, y, y_test = train_test_split(
         list(data.X), data.y, **sizes, stratify=data.y, random_state=run
     )
-    start = perf_counter()
+    start, model = perf_counter(), make(y)
     found = model.fit(X, y).predict_proba(X_test)
     accuracy = 100 * np.mean(model.classes_[found.argmax(axis=1)] == y_test)
     return {
         "log_loss": log_loss(y_test, found),
         "accuracy": accuracy,
         "classify_seconds": perf_counter() - start,
+        "vectorize_seconds": 0.0,
+        "settings": " ".join(repr(model).split()),
+        "versions": versions(),
     }
 
 
 def small_data(bench: Bench) -> Iterator[pd.DataFrame]:
-    models = {
-        "QupidClassifier": QupidClassifier(random_state=SEED),
-        "logistic regression": make_pipeline(MultiQupid(), tuned_logistic(2)),
+    models: dict[str, Callable[[Array], Any]] = {
+        "QupidClassifier": lambda y: QupidClassifier(random_state=SEED),
+        "logistic regression": _logistic,
     }
     for data in _small_sets(bench):
         rows = [
             {"dataset": data.name, "method": method, "samples": size, "run": run}
             | _log_loss(model, data, size, run)
-            | {
-                "vectorize_seconds": 0.0,
-                "settings": " ".join(repr(model).split()),
-                "versions": versions(),
-            }
             for size in ((20,) if bench.quick else (20, 40, 100))
             for method, model in models.items()
             for run in range(bench.runs or 5)
