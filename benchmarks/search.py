@@ -50,10 +50,10 @@ def beside_the_release(report: Report, old: Any) -> None:
         report.compare("fit", name, {key: mean(t[key] for t in times) for key in kinds})
         answers = {key: partial(model.predict, test[:1]) for key, model in models.items()}
         report.compare("predict one", name, medians(answers, 25))
-        for key, model in models.items():
+        for key in models:
             report.add(key, np.mean([each[key] for each in scores]), name, "accuracy")
             report.add(key, sem([each[key] for each in scores]), name, "standard error")
-            report.add(key, len(pickle.dumps(model)) / 1e6, name, "pickle, MB")
+        report.add("Qupid", len(pickle.dumps(models["Qupid"])) / 1e6, name, "pickle, MB")
 
 
 def with_channels(report: Report) -> None:
