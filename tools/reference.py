@@ -109,7 +109,9 @@ def _docstring(thing: Any) -> Iterator[str]:
                 yield from (f"```python\n{text}\n```" for _, text in section.value)
             case "admonition":  # See Also
                 for name, text in re.findall(r"(?m)^(\w+) : (.+)", section.value.description):
-                    page = getattr(qupid, name).__module__.removeprefix("qupid.")
+                    page = next(m.__name__ for m in public_modules() if name in m.__all__)[
+                        len("qupid.") :
+                    ]
                     yield f"**See also** [`{name}`]({page}.md#{name}). {text}"
             case kind:
                 yield f"**{kind.capitalize()}**"
