@@ -66,8 +66,13 @@ def close_figures():
 )
 def test_a_planted_hole_is_found_by_any_model(tail):
     model = make_pipeline(AlphaPersistence(squared=False), *tail).fit(CLOUDS, Y)
-    first = explain(model, HOLED).iloc[0]
-    assert first.channel == 1 and first.effect > 0.05  # enough to be drawn
+    table = explain(model, HOLED)
+    first = table.iloc[0]
+    assert first.channel == 1
+    if isinstance(tail[-1], qupid.QupidClassifier):  # its blend of kernels moves less than trees do
+        assert first.effect > max(0.05, 20 * abs(table.effect[1]))
+    else:
+        assert first.effect > 0.1
     distances = np.linalg.norm(HOLED[list(first.dies_at)] - CENTRE, axis=1)
     assert len(distances) == 3 and distances.max() < 0.3
 
