@@ -130,7 +130,7 @@ def _tissue_sources(clouds: dict[str, Floats], tissue: Tissue) -> Iterator[tuple
             union = Union(**vars(mesh) | {"partner": second}, split=len(clouds[first]))
             yield from zip(tissue.together(first, second), product([union], tissue.degrees))
 
-# %% ../nbs/data/clouds.ipynb #12a68fe5
+# %% ../nbs/data/clouds.ipynb #348348bc
 class DensityPersistence(DiagramMaker):
     """Turn point clouds into the persistence diagrams of their density.
 
@@ -195,7 +195,8 @@ class DensityPersistence(DiagramMaker):
         Parameters
         ----------
         X : list or None, default=None
-            The samples, as for `transform`.
+            The samples, as for `transform`. A generator is left unread for that, so its types
+            are not noted.
         y : array-like or None, default=None
             It is not used. If it and X have one pandas index in different orders, you are warned.
 
@@ -205,7 +206,7 @@ class DensityPersistence(DiagramMaker):
             The transformer itself is returned.
         """
         self.__dict__.pop("types_", None)
-        if self._has_pairs() and X is not None:
+        if self._has_pairs() and X is not None and not isinstance(X, Iterator):
             self.types_ = self._tissue(self._samples(X))[0].types
         return super().fit(X, y)
 

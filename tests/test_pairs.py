@@ -290,3 +290,9 @@ def test_the_order_of_the_samples_changes_no_pvalue():
     for result in results[1:]:
         assert result.pvalue == results[0].pvalue
         assert_array_equal(result.channels.pvalue, results[0].channels.pvalue)
+
+
+def test_fitting_does_not_use_up_a_generator():
+    found = DensityPersistence(pairs=PAIR).fit_transform(tissue(seed) for seed in range(2))
+    assert len(found) == 2
+    assert_same(found[1], one(tissue(1)))
