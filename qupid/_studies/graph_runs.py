@@ -90,12 +90,12 @@ def graphs_sweep(bench: Bench) -> Iterator[pd.DataFrame]:
         data = _as_in_paper(bench.graphs(name, PAPER_CUT))
         yield bench.cross_validate(trials, data, repeats=10)
 
-# %% ../../nbs/internals/studies/graph_runs.ipynb #7b4f3fc6
+# %% ../../nbs/internals/studies/graph_runs.ipynb #2dcfea4b
 def graphs_diagonal(bench: Bench) -> Iterator[pd.DataFrame]:
     for name in (*SMALL_SETS, "COLLAB"):
         for fate, cut in (("dropped", PAPER_CUT), ("kept", None)):
             trial = Trial(f"counts, diagonal {fate}", _model("id", 32))
-            yield bench.cross_validate([trial], bench.graphs(name, cut), repeats=1)
+            yield bench.cross_validate([trial], bench.graphs(name, cut), 3, each_fold=True)
 
 
 def graphs_best(bench: Bench) -> Iterator[pd.DataFrame]:
