@@ -14,6 +14,7 @@ from qupid._cli import main
 from qupid._studies.headlines import headlines, margin, paired
 from qupid._studies.reproduce import _overall
 from qupid._studies.series_runs import _in_folder
+from qupid.experiments import load_results
 
 ROOT = Path(__file__).parents[1]
 
@@ -59,6 +60,24 @@ def test_the_readme_repeats_the_stored_results():
             seconds = float(f"{row[f'{who} seconds']:.2g}")
             assert f"{scores} in {seconds:g} s" in line
         assert f"| {row.verdict}" in line
+
+
+@pytest.mark.parametrize(
+    ("name", "experiment", "dataset"),
+    [
+        ("ORBIT5K", "orbit", "ORBIT5K"),
+        ("IMDB-BINARY", "graphs", "IMDB-BINARY"),
+        ("MUTAG", "graphs", "MUTAG"),
+        ("immune cells", "immune-cells", "three classes"),
+    ],
+)
+def test_the_readme_repeats_the_papers_reproduction(name, experiment, dataset):
+    runs = load_results(experiment).dropna(subset="published")
+    runs = runs[runs.dataset == dataset]
+    [published], ours = runs.published.unique(), runs.accuracy
+    _, high = stats.ttest_1samp(ours, 0).confidence_interval()
+    [line] = re.findall(rf"(?m)^\| \[{name}\].*", (ROOT / "README.md").read_text(encoding="utf-8"))
+    assert line.endswith(f"| {published} | {ours.mean():.1f} ± {high - ours.mean():.1f} |")
 
 
 def write(folder, name, suffix, lengths=(20,) * 12):
