@@ -13,6 +13,7 @@ from sklearn.neighbors import KNeighborsClassifier
 from sklearn.pipeline import make_pipeline
 
 from qupid import Qupid, QupidClassifier, QupidRegressor, search
+from qupid._learning import training
 
 LABELS = np.array(["short", "long"] * 12)
 rng = np.random.default_rng(0)
@@ -36,6 +37,14 @@ def test_a_useless_candidate_is_dropped():
     model = QupidClassifier(candidates, random_state=0).fit(X, LABELS)
     assert model.weights_["sighted"] > 0.99
     assert model.scores_ == {"blind": 0.5, "sighted": 1}
+
+
+@pytest.mark.parametrize(("repeats", "raced"), [(0, True), (11, True), (13, False)])
+def test_many_repeats_call_off_the_race(monkeypatch, repeats, raced):
+    monkeypatch.setattr(training, "finalists", lambda *_: ["cumulative, boosting"])
+    model = QupidClassifier(random_state=0).fit(X + X[:repeats], [*LABELS, *LABELS[:repeats]])
+    assert any("kernel" in name for name in model.estimators_) != raced
+    assert model.score(X, LABELS) == 1 and sum(model.weights_.values()) == pytest.approx(1)
 
 
 def test_a_degree_that_only_one_sample_has():

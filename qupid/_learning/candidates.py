@@ -4,7 +4,8 @@
 
 # %% auto #0
 __all__ = ['FEW_CHANNELS', 'MANY_CHANNELS', 'FEW_SAMPLES', 'MANY_SAMPLES', 'SMALL', 'MEDIUM', 'LARGE', 'LARGE_AND_WIDE',
-           'FOREST_COLUMNS', 'SKETCHED_NUMBERS', 'FORESTS', 'Limits', 'our_candidates', 'favoured', 'favour_forests']
+           'FOREST_COLUMNS', 'SKETCHED_NUMBERS', 'FORESTS', 'MANY_REPEATS', 'Limits', 'our_candidates', 'worth_racing',
+           'favoured', 'favour_forests']
 
 # %% ../../nbs/internals/learning/candidates.ipynb #f6a13197
 from dataclasses import dataclass, replace
@@ -125,13 +126,18 @@ def our_candidates(seed: int, channels: int, samples: int, classes: int) -> dict
             candidates[f"best channels, {name} kernel"] = make_pipeline(*steps)
     return {name: clone(model) for name, model in candidates.items()}
 
-# %% ../../nbs/internals/learning/candidates.ipynb #351cf70c
+# %% ../../nbs/internals/learning/candidates.ipynb #a918b33b
 FORESTS = ("all views, trees", "fine wavelets, forest")
+MANY_REPEATS = 1 / 3
 
 
 def _repeats(copies: Indices | None) -> float:
     share = 0.0 if copies is None else 1 - len(np.unique(copies)) / len(copies)
-    return min(share, 1 / 3) if share >= 0.1 else 0.0
+    return min(share, MANY_REPEATS) if share >= 0.1 else 0.0
+
+
+def worth_racing(copies: Indices | None) -> bool:
+    return _repeats(copies) < MANY_REPEATS
 
 
 def favoured(copies: Indices | None) -> tuple[str, ...]:

@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['PLAIN', 'answers', 'Training', 'OurTraining', 'fit_weighted', 'UsersTraining']
 
-# %% ../../nbs/internals/learning/training.ipynb #19824db0
+# %% ../../nbs/internals/learning/training.ipynb #16ba3eaf
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -18,7 +18,7 @@ from sklearn.pipeline import Pipeline
 from sklearn.utils.validation import has_fit_parameter
 
 from .._input.channels import Batch
-from .candidates import favoured
+from .candidates import favoured, worth_racing
 from .features import Sketch
 from .learners import Boosting
 from .race import finalists
@@ -71,7 +71,7 @@ class Training:
         right = predictions.argmax(axis=1) == y
         return [float(right[y == k].mean()) if k in y else np.nan for k in range(self.classes)]
 
-# %% ../../nbs/internals/learning/training.ipynb #4772b9b2
+# %% ../../nbs/internals/learning/training.ipynb #ee7c4b21
 class OurTraining(Training):
     def run(self) -> tuple[dict[str, Floats], list[str]]:
         """Each candidate's table for `splits.held_out`, and the names of those to blend.
@@ -80,6 +80,9 @@ class OurTraining(Training):
         """
         self.fitted: dict[str, Pipeline] = {}
         self.tried: dict[str, Any] = {}
+        if not worth_racing(self.splits.copies):
+            names = list(self.candidates)
+            return dict(zip(names, self._each(self._validate, names))), names
         tables = dict(zip(self.candidates, self._each(self._try, self.candidates)))
         rows = self.splits.held_out
         evidence = self.weights[rows] * self.splits.shares()
