@@ -5,7 +5,7 @@
 # %% auto #0
 __all__ = ['EXPERIMENTS']
 
-# %% ../../nbs/internals/studies/catalogue.ipynb #7907909d
+# %% ../../nbs/internals/studies/catalogue.ipynb #97379ccd
 EXPERIMENTS = {
     "orbit": ("orbit_runs", "ORBIT5K end to end: coif2 with tuned alphas, and the defaults."),
     "orbit-transforms": (
@@ -34,7 +34,7 @@ EXPERIMENTS = {
     ),
     "graphs-best": (
         "graph_runs",
-        "One setting for all graph sets, with points of zero persistence kept.",
+        "QupidClassifier on seven graph sets, beside counts of the vertices' degrees.",
     ),
     "immune-cells": (
         "immune_runs",
