@@ -53,6 +53,7 @@ test test-data test-browser: export OMP_NUM_THREADS = 1
 
 test: lint
 	$(BIN)/nbdev-test nbs/internals
+	$(BIN)/nbdev-test nbs/api
 	$(BIN)/pytest --quiet --numprocesses auto --dist worksteal
 
 # Only the tests that need the data sets in QUPID_DATA.
@@ -60,7 +61,7 @@ test-data: $(READY)
 	$(BIN)/pytest --quiet --numprocesses auto --dist worksteal -m data
 
 test-browser: docs
-	$(BIN)/nbdev-test --skip-folder-re '^([_.]|internals)'
+	$(BIN)/nbdev-test --skip-folder-re '^([_.]|internals|api)'
 	$(BIN)/pytest --quiet --numprocesses auto --dist worksteal tests/browser
 
 # A Quarto on the path is used as it is. Otherwise the pinned one goes into .venv, from conda-forge
@@ -75,8 +76,10 @@ quarto: $(READY)
 		|| $(BIN)/python -m pip install --quiet quarto-cli==$(QUARTO_VERSION) 2>/dev/null \
 		|| { echo "Install Quarto $(QUARTO_VERSION) from https://quarto.org/docs/download/, and run make again." >&2; exit 1; }
 
-# nbdev hides Quarto's output, so its warnings are read from its log.
+# nbdev's cache in _proc notices only edits to a notebook, so it goes. nbdev also hides Quarto's
+# output, so its warnings are read from its log.
 docs: quarto
+	rm -rf _proc
 	QUARTO_LOG="$(CURDIR)/$(VENV)/quarto.log" $(BIN)/nbdev-docs
 	@! grep -A2 WARN $(VENV)/quarto.log
 

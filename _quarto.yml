@@ -10,7 +10,7 @@ website:
       - text: Your data
         href: index.ipynb#start-from-your-data
       - text: Reference
-        href: reference/index.md
+        href: reference/index.ipynb
       - text: Contributing
         href: contributing.md
   sidebar:
@@ -64,11 +64,13 @@ website:
               - guides/scale.ipynb
               - guides/glossary.ipynb
           - section: Reference
-            href: reference/index.md
+            href: reference/index.ipynb
             contents: reference/*.md
           - section: Internals
             href: internals/overview.ipynb
             contents:
+              - section: Public modules
+                contents: api/*
               - section: Shared
                 contents: internals/shared/*
               - section: Input
@@ -91,6 +93,7 @@ website:
                 contents: internals/rivals/*
               - section: Studies
                 contents: internals/studies/*
+              - internals/cli.ipynb
               - internals/legacy.ipynb
 
 format:

@@ -25,10 +25,11 @@ from benchmarks.report import ROOT, Report, medians, on_path, release
 from qupid import datasets
 from qupid._rivals import descriptors, graph_kernel
 from qupid._rivals.learners import best_learner, tuned_logistic
-from qupid._studies import immune_runs, new_data_runs, published
+from qupid._studies import immune_runs, new_data_runs
 from qupid._studies.orbit_runs import raw_counts
 from qupid._studies.protocol import Bench
 from qupid._studies.specialist_runs import LABELLED_GRAPHS, make_textures
+from qupid.experiments import load_results
 from qupid.speed import compile_loops
 
 Split = tuple[Any, Any, Any, Any]  # the training and test samples, and then their targets
@@ -128,7 +129,7 @@ def with_package(package: Any, splits: list[Split]) -> tuple[float, list[float]]
 
 def series(report: Report, old: Any) -> None:
     splits = []
-    for name in published.SERIES:
+    for name in load_results("series-published").dataset.unique():
         (X, y), (test, truth) = (datasets.fetch_series(name, part) for part in ("train", "test"))
         splits.append((X, test, y, truth))
     turns = [(minirocket(splits), with_package(qupid, splits)) for _ in range(5)]

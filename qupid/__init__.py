@@ -1,6 +1,6 @@
 """Persistence diagrams to machine-learning features: bin on a grid, then transform."""
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 
 from importlib import import_module as _import_module
 from pkgutil import iter_modules as _iter_modules

@@ -28,10 +28,10 @@ from ._shared.types import Cloud, Diagrams, Floats
 # %% auto #0
 __all__ = ['MAX_CLOUD_DIMENSION', 'AlphaPersistence']
 
-# %% ../nbs/01_diagrams.ipynb #68843055
+# %% ../nbs/01_diagrams.ipynb #52dc40a5
 MAX_CLOUD_DIMENSION = MAX_COORDINATES
 
-# %% ../nbs/01_diagrams.ipynb #52dc40a5
+
 class AlphaPersistence(DiagramMaker):
     """Turn point clouds into their alpha-complex persistence diagrams.
 

@@ -31,8 +31,8 @@ from ._input.channels import Batch
 from ._input.mixups import warn_of_clouds
 from ._input.samples import read_batch
 from ._input.targets import check_order
-from ._shared.parallel import progress
 from ._shared.parameters import check_whole
+from ._shared.progress import progress
 from ._shared.types import DataFrame, Floats, Samples, Seed
 
 if TYPE_CHECKING:
@@ -40,48 +40,6 @@ if TYPE_CHECKING:
 
 # %% auto #0
 __all__ = ['Comparison', 'compare']
-
-# %% ../nbs/09_groups.ipynb #3f4f8777
-# In standard deviations. The energy is the better test, so a box decides only if it is far clearer.
-_BOX_HANDICAP = 2
-
-
-def _test(batch: Batch, study: Study, permutations: Permutations) -> Comparison:
-    import pandas as pd
-
-    design, result = permutations.design, Comparison()
-    total, scores, effects, boxes = np.zeros((len(batch),) * 2), [], [], []
-    with progress("compare", len(batch.channels), "channel") as bar:
-        for channel in batch.channels:
-            # Each channel is scored under every permutation, as a whole and by its best box.
-            squares = squared_distances(design, channel_vectors(channel))
-            boxes.append(Boxes.of(channel, permutations))
-            whole = standardized(energies(permutations, squares))
-            scores.append(np.maximum(whole, standardized(boxes[-1].largest) - _BOX_HANDICAP))
-            effects.append(explained_share(design, squares))
-            total += squares
-            bar.update()
-
-    # The first permutation is the true one. It must beat the best score of the others.
-    together = standardized(energies(permutations, total))
-    best = np.max([together, *scores], axis=0)
-    result.pvalue, result.effect = float(pvalues(best[:1], best)[0]), explained_share(design, total)
-    columns = {"pvalue": pvalues(np.array(scores)[:, 0], best), "effect": effects}
-    result.channels = pd.DataFrame(columns, pd.Index(batch.names, name="channel"))
-    rows = _regions(boxes, design, group_names(study), result.pvalue)
-    result.regions = pd.DataFrame(rows, columns=region_columns(group_names(study)))
-    return result
-
-
-def _regions(boxes: list[Boxes], design: Design, groups: list[Any], overall: float) -> list[Any]:
-    """A box must beat the best box of any channel, and is never surer than the test itself."""
-    best: Floats = np.max([each.largest for each in boxes], axis=0)
-    found: list[Any] = []
-    for each in boxes:
-        corrected = pvalues(each.observed, best).clip(overall)
-        found += separate_regions(each, design, groups, corrected, corrected <= LEVEL)
-    found.sort(key=lambda region: -region[0])
-    return [row for _, row in found]
 
 # %% ../nbs/09_groups.ipynb #815215ae
 _MAX_SAMPLES, _MOST_CLASSES_SHOWN = 10_000, 6
@@ -164,6 +122,48 @@ class Comparison:
                 found = "cannot be tested" if np.isnan(pvalue) else f"p = {pvalue:.2g}"
                 lines.append(f"{first} against {second}: {found}.")
         return "\n".join([*lines, *self._notes])
+
+# %% ../nbs/09_groups.ipynb #3f4f8777
+# In standard deviations. The energy is the better test, so a box decides only if it is far clearer.
+_BOX_HANDICAP = 2
+
+
+def _test(batch: Batch, study: Study, permutations: Permutations) -> Comparison:
+    import pandas as pd
+
+    design, result = permutations.design, Comparison()
+    total, scores, effects, boxes = np.zeros((len(batch),) * 2), [], [], []
+    with progress("compare", len(batch.channels), "channel") as bar:
+        for channel in batch.channels:
+            # Each channel is scored under every permutation, as a whole and by its best box.
+            squares = squared_distances(design, channel_vectors(channel))
+            boxes.append(Boxes.of(channel, permutations))
+            whole = standardized(energies(permutations, squares))
+            scores.append(np.maximum(whole, standardized(boxes[-1].largest) - _BOX_HANDICAP))
+            effects.append(explained_share(design, squares))
+            total += squares
+            bar.update()
+
+    # The first permutation is the true one. It must beat the best score of the others.
+    together = standardized(energies(permutations, total))
+    best = np.max([together, *scores], axis=0)
+    result.pvalue, result.effect = float(pvalues(best[:1], best)[0]), explained_share(design, total)
+    columns = {"pvalue": pvalues(np.array(scores)[:, 0], best), "effect": effects}
+    result.channels = pd.DataFrame(columns, pd.Index(batch.names, name="channel"))
+    rows = _regions(boxes, design, group_names(study), result.pvalue)
+    result.regions = pd.DataFrame(rows, columns=region_columns(group_names(study)))
+    return result
+
+
+def _regions(boxes: list[Boxes], design: Design, groups: list[Any], overall: float) -> list[Any]:
+    """A box must beat the best box of any channel, and is never surer than the test itself."""
+    best: Floats = np.max([each.largest for each in boxes], axis=0)
+    found: list[Any] = []
+    for each in boxes:
+        corrected = pvalues(each.observed, best).clip(overall)
+        found += separate_regions(each, design, groups, corrected, corrected <= LEVEL)
+    found.sort(key=lambda region: -region[0])
+    return [row for _, row in found]
 
 # %% ../nbs/09_groups.ipynb #8bd490dc
 def _test_pair(

@@ -8,16 +8,18 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence, Sized
 from dataclasses import dataclass, field
+from html import escape
 from importlib.resources import files
 from io import BytesIO
 from pathlib import Path
 from time import perf_counter
-from typing import Any, cast
+from typing import Any, NamedTuple, cast
 from zipfile import ZipFile
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from scipy import stats
 from sklearn.base import BaseEstimator, clone, is_regressor
 from sklearn.metrics import accuracy_score, root_mean_squared_error
 from sklearn.pipeline import Pipeline
@@ -26,12 +28,13 @@ from ._files import cache as _cache
 from ._input.frames import take_rows
 from ._input.targets import check_order, per_sample
 from ._learning.splits import fit_with_groups
-from ._shared.parallel import progress, run_tasks
-from ._shared.parameters import check_choice
+from ._shared.parallel import run_tasks
+from ._shared.parameters import check_choice, check_real
+from ._shared.progress import progress
 from ._shared.types import PathName, Samples, Splitter
 
 # %% auto #0
-__all__ = ['Trial', 'evaluate', 'load_results', 'score_table']
+__all__ = ['Trial', 'evaluate', 'score_table', 'Estimate', 'paired_table', 'load_results', 'Folded', 'headline_table']
 
 # %% ../nbs/06_experiments.ipynb #966e7dcb
 @dataclass(frozen=True)
@@ -200,33 +203,9 @@ def evaluate(
         versions=_cache.versions(),
     )
 
-
-def load_results(name: str) -> pd.DataFrame:
-    """Load our own results of an experiment or a benchmark, which come with the package.
-
-    Parameters
-    ----------
-    name : str
-        A name that `qupid reproduce` takes, such as "orbit", or a benchmark's, such as
-        "bench-vectorize".
-
-    Returns
-    -------
-    pandas.DataFrame
-        The table is as the command wrote it, with a row for each run or measurement.
-
-    Examples
-    --------
-    >>> from qupid.experiments import load_results
-    >>> load_results("orbit").run.nunique()
-    10
-    """
-    with (
-        files("qupid._studies").joinpath("results.zip").open("rb") as file,
-        ZipFile(file) as archive,
-    ):
-        check_choice("name", name, tuple(Path(member).stem for member in archive.namelist()))
-        return pd.read_csv(BytesIO(archive.read(f"{name}.csv")))
+# %% ../nbs/06_experiments.ipynb #6db63116
+def _score_of(results: pd.DataFrame) -> str:
+    return "rmse" if "rmse" in results and results.rmse.notna().any() else "accuracy"
 
 
 def score_table(
@@ -254,22 +233,249 @@ def score_table(
     -------
     pandas.DataFrame
         A cell is text such as "88.4 ± 0.5 (88.3)", with any published figure in
-        brackets.
+        brackets. Without `columns`, accuracies and errors each have a column of their own.
     """
     check_choice("spread", spread, ("std", "sem"))
 
     def cell(group: pd.DataFrame) -> str:
-        errors = "rmse" in group and group.rmse.notna().any()
-        scores, digits = (group.rmse, 2) if errors else (group.accuracy, 1)
+        scores, digits = (group.rmse, 2) if _score_of(group) == "rmse" else (group.accuracy, 1)
         text = f"{scores.mean():.{digits}f}"
         text += f" ± {getattr(scores, spread)():.{digits}f}" if len(group) > 1 else ""
         published = group["published"].mean() if "published" in group else np.nan
         return text if np.isnan(published) else f"{text} ({published:.1f})"
 
     keys = [*([rows] if isinstance(rows, str) else rows), *([columns] if columns else [])]
-    cells: Any = pd.Series({key: cell(group) for key, group in results.groupby(keys, sort=False)})
-    cells = cells.rename_axis(keys)
+    groups = {key: group for key, group in results.groupby(keys, sort=False)}
+    index = pd.DataFrame(list(groups), columns=keys).set_index(keys).index
+    cells: Any = pd.Series([cell(group) for group in groups.values()], index)
     if columns is None:
-        return cells.reset_index(name="rmse" if "rmse" in results else "accuracy").set_index(keys)
+        errors = np.array([_score_of(group) == "rmse" for group in groups.values()])
+        kinds = {"accuracy": ~errors, "rmse": errors}
+        return pd.DataFrame({k: cells.where(own, "") for k, own in kinds.items() if own.any()})
     order = cells.index.droplevel(columns).unique()
     return cells.unstack(columns).reindex(order, columns=results[columns].unique()).fillna("")
+
+# %% ../nbs/06_experiments.ipynb #a9c6d7c1
+def _margin(scores: pd.Series, test_size: float) -> float:
+    """Half the width of the mean's 95% interval."""
+    variance = np.var(scores, ddof=1) * (1 / len(scores) + test_size / (1 - test_size))
+    return float(stats.t.ppf(0.975, len(scores) - 1) * variance**0.5)
+
+# %% ../nbs/06_experiments.ipynb #8cc6bb89
+@dataclass(frozen=True)
+class Estimate:
+    """A mean with its 95% interval, as `paired_table` gives it. It prints as "88.4 ± 0.6".
+
+    Parameters
+    ----------
+    mean : float
+        The mean over the splits or the data sets.
+    margin : float
+        Half the width of its 95% interval.
+    style : str, default=".1f"
+        The format in which the mean is printed.
+    """
+
+    mean: float
+    margin: float
+    style: str = ".1f"
+
+    def __repr__(self) -> str:
+        return f"{self.mean:{self.style}} ± {self.margin:{self.style.lstrip('+')}}"
+
+# %% ../nbs/06_experiments.ipynb #c136e403
+def _verdict(gap: Estimate, rival: Estimate, is_error: bool) -> str:
+    if abs(gap.mean) > gap.margin:
+        return "ahead" if (gap.mean < 0) == is_error else "behind"
+    return "level" if gap.margin <= (rival.mean / 5 if is_error else 5) else "undecided"
+
+# %% ../nbs/06_experiments.ipynb #766718c6
+def _paired(
+    runs: pd.DataFrame, pair: list[str], over: str, score: str, test_size: float | str
+) -> list[object]:
+    runs = runs[runs.method.isin(pair)]
+    table = runs.pivot_table(score, over, "method").reindex(columns=pair)
+    if len(table) < 2 or table.isna().any(axis=None):
+        raise ValueError(
+            f"{pair[0]!r} and {pair[1]!r} need a {score} for the same two or more values of "
+            f"{over!r}, and have {table.count().tolist()} of {len(table)}. Check their names, or "
+            "select the rows that both have."
+        )
+    share = runs[test_size].mean() if isinstance(test_size, str) else test_size
+    if check_real("test_size", share, 0) >= 1:
+        raise ValueError(f"test_size must be a share of the samples, such as 0.2, got {share:g}.")
+    ours, theirs = table.iloc[:, 0], table.iloc[:, 1]
+    digits = ".1f" if score == "accuracy" else ".2f"
+    columns = (ours, digits), (theirs, digits), (ours - theirs, f"+{digits}")
+    own, rival, gap = (Estimate(float(s.mean()), _margin(s, share), style) for s, style in columns)
+    return [own, rival, gap, _verdict(gap, rival, score != "accuracy")]
+
+
+def paired_table(
+    results: pd.DataFrame,
+    method: str,
+    rivals: str | Sequence[str],
+    *,
+    test_size: float | str,
+    by: str | None = None,
+    over: str | None = None,
+    score: str | None = None,
+) -> pd.DataFrame:
+    """Set a method beside its rivals on the same splits, with 95% intervals and a verdict.
+
+    Parameters
+    ----------
+    results : pandas.DataFrame
+        What `evaluate` or `load_results` returns.
+    method : str
+        The method to judge, as the column "method" names it.
+    rivals : str or sequence of str
+        The methods to set it beside. Each gets a row.
+    test_size : float or str
+        The share of the samples that a split tests, such as 0.2 for five folds, or the name of
+        a column that holds it. It is 0 if the scores come from separate data sets.
+    by : str or None, default=None
+        A column, such as "dataset", each of whose values gets rows of its own.
+    over : str or None, default=None
+        The column that pairs the scores. Several scores with one value of it are averaged.
+        None takes "split", or else "run".
+    score : {"accuracy", "rmse", "log_loss"} or None, default=None
+        The column of scores. None takes "rmse" where there is one, and otherwise "accuracy".
+
+    Returns
+    -------
+    pandas.DataFrame
+        "score", "rival" and "gap" each hold an `Estimate`. "verdict" says whether the method
+        is "ahead", "behind" or "level", or "undecided" if the gap's interval includes 0 and
+        reaches over 5 points of accuracy each way, or a fifth of the rival's error.
+
+    Examples
+    --------
+    >>> from qupid.experiments import load_results, paired_table
+    >>> runs = load_results("orbit-best")
+    >>> table = paired_table(runs, "QupidClassifier", "K and G functions", test_size=0.3)
+    >>> table.verdict.tolist()
+    ['ahead']
+    """
+    check_choice("score", score or "accuracy", ("accuracy", "rmse", "log_loss"))
+    over = over or ("split" if "split" in results else "run")
+    names = [rivals] if isinstance(rivals, str) else list(rivals)
+    rows = {
+        (key, rival): _paired(part, [method, rival], over, score or _score_of(part), test_size)
+        for key, part in (results.groupby(by, sort=False) if by else [("", results)])
+        for rival in names
+    }
+    index = pd.MultiIndex.from_tuples(list(rows))
+    table = pd.DataFrame(list(rows.values()), index, ["score", "rival", "gap", "verdict"])
+    if by is None:
+        return table.droplevel(0)
+    return table.droplevel(1) if isinstance(rivals, str) else table
+
+# %% ../nbs/06_experiments.ipynb #3dec5435
+def load_results(name: str) -> pd.DataFrame:
+    """Load our own results of an experiment or a benchmark, which come with the package.
+
+    Parameters
+    ----------
+    name : str
+        A name that `qupid reproduce` takes, such as "orbit", or a benchmark's, such as
+        "bench-vectorize". "series-published" has other methods' published scores on series.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The table is as the command wrote it, with a row for each run or measurement.
+
+    Examples
+    --------
+    >>> from qupid.experiments import load_results
+    >>> load_results("orbit").run.nunique()
+    10
+    """
+    with (
+        files("qupid._studies").joinpath("results.zip").open("rb") as file,
+        ZipFile(file) as archive,
+    ):
+        check_choice("name", name, tuple(Path(member).stem for member in archive.namelist()))
+        return pd.read_csv(BytesIO(archive.read(f"{name}.csv")))
+
+# %% ../nbs/06_experiments.ipynb #1c1c3a83
+@dataclass(repr=False, eq=False)
+class Folded:
+    """A table that shows its title, and opens on a click, in Jupyter and on a web page.
+
+    Parameters
+    ----------
+    title : str
+        The line to show.
+    table : pandas.DataFrame
+        The table behind it, all of whose rows are shown.
+    """
+
+    title: str
+    table: pd.DataFrame
+
+    def __repr__(self) -> str:
+        return self.title
+
+    def _repr_html_(self) -> str:
+        table = self.table.copy()
+        for axis in table.axes:
+            axis.names = [None] * axis.nlevels
+        with pd.option_context("display.max_colwidth", None):
+            return f"<details><summary>{escape(self.title)}</summary>{table.to_html()}</details>"
+
+# %% ../nbs/06_experiments.ipynb #6442f7c0
+class _Contest(NamedTuple):
+    experiment: str
+    sets: str  # a pattern for their names
+    ours: str
+    rival: str
+    test_size: float
+
+
+_CONTESTS = {
+    "silhouettes": _Contest(
+        "new-data", "MPEG7", "QupidClassifier", "angular radial transform", 0.3
+    ),
+    "point clouds": _Contest(
+        "orbit-best", "ORBIT5K", "QupidClassifier", "counts of raw points", 0.3
+    ),
+    "cells": _Contest("immune-best", "three classes", "QupidClassifier", "K and G functions", 0.2),
+    "series": _Contest("series-scales", ".*", "several scales", "MiniRocket", 0),
+    "graphs": _Contest("graph-labels", ".*", "with labels", "WL-OA, SVM", 0.2),
+    "molecules": _Contest(
+        "new-data", "FreeSolv", "QupidRegressor", "atoms and their distances", 0.2
+    ),
+    "textures": _Contest("image-scales", "textures", "several scales", "power spectrum", 0.3),
+    "matrices": _Contest(
+        "connectomes", ".*", "QupidClassifier", "raw correlations, logistic regression", 0.2
+    ),
+}
+
+
+def headline_table() -> pd.DataFrame:
+    """Set Qupid beside the specialist for each kind of data, from our stored results.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Each kind of data has a row, with the "specialist", the columns of `paired_table`, and
+        the "seconds" and "rival_seconds" from raw data to predictions. Scores are accuracies
+        in percent, or for the molecules an RMSE.
+    """
+    times = load_results("bench-specialists").set_index(["column", "measure"]).value
+    rows = []
+    for kind, contest in _CONTESTS.items():
+        runs, over = load_results(contest.experiment), "run"
+        if kind == "series":
+            published, over = load_results("series-published"), "dataset"
+            runs = pd.concat([runs[runs.dataset.isin(published.dataset)], published])
+        runs = runs[runs.dataset.str.fullmatch(contest.sets)]
+        row = paired_table(
+            runs, contest.ours, contest.rival, test_size=contest.test_size, over=over
+        )
+        seconds = times[f"{kind}: seconds"]
+        row = row.assign(seconds=seconds["Qupid"], rival_seconds=seconds["specialist"])
+        rows.append(row.reset_index(names="specialist"))
+    return pd.concat(rows).set_axis(list(_CONTESTS))

@@ -25,10 +25,6 @@ from ._shared.types import Floats, Graph, OpenEnded
 # %% auto #0
 __all__ = ['MAX_VERTICES', 'MAX_EDGES', 'heat_kernel_signature', 'HeatKernelPersistence']
 
-# %% ../nbs/05_graphs.ipynb #d624a166
-MAX_VERTICES = _adjacency.MAX_VERTICES
-MAX_EDGES = _adjacency.MAX_EDGES
-
 # %% ../nbs/05_graphs.ipynb #70f1bb0f
 def heat_kernel_signature(graph: Graph, time: float) -> Floats:
     """Compute how much of a unit of heat each vertex keeps.
@@ -67,6 +63,10 @@ def _graph_diagrams(
         for name, heights in _all_heights(graph, times).items()
         for part, points in extended_diagrams(edges, heights, fast).items()
     )
+
+# %% ../nbs/05_graphs.ipynb #54bae8b0
+MAX_VERTICES = _adjacency.MAX_VERTICES
+MAX_EDGES = _adjacency.MAX_EDGES
 
 
 class HeatKernelPersistence(DiagramMaker):

@@ -18,7 +18,6 @@ from sklearn.metrics import r2_score
 from sklearn.utils.validation import check_is_fitted
 
 from ._binning.blocks import check_values
-from ._input.channels import Batch
 from ._input.mixups import Magnitudes, learn_magnitudes, warn_if_unlike, warn_of_clouds
 from ._input.samples import read_batch
 from qupid._input.targets import (
@@ -27,14 +26,15 @@ from qupid._input.targets import (
     check_weights,
     encode_classes,
     per_sample,
+    with_class_weights,
 )
 from ._learning.calibration import keep_uncertain, least_probability
 from ._learning.candidates import favour_forests, our_candidates
 from ._learning.copies import find_copies, warn_of_near_copies
+from ._learning.importances import shuffled_channels
 from ._learning.splits import make_splits
 from ._learning.training import PLAIN, OurTraining, Training, UsersTraining, answers
-from ._shared.parallel import progress
-from ._shared.parameters import check_jobs, check_real, check_whole
+from ._shared.parameters import check_jobs, check_whole
 from ._shared.types import Array, ClassName, Floats, Samples, Seed, Splitter
 
 if TYPE_CHECKING:
@@ -77,7 +77,7 @@ def _weights(predictions: Floats, training: Training) -> Floats:
 
 _LEAST_WEIGHT = 0.05
 
-
+# %% ../nbs/08_search.ipynb #2be46185
 class _Search(BaseEstimator):
     """What the classifier and the regressor share."""
 
@@ -142,9 +142,8 @@ class _Search(BaseEstimator):
             check_values(channel)
         warn_of_clouds(channels)
         classes, targets = self._read_targets(y, len(samples))
-        mass = self._with_class_weights(
-            check_weights(sample_weight, len(samples)), classes, targets
-        )
+        mass = check_weights(sample_weight, len(samples))
+        mass = with_class_weights(getattr(self, "class_weight", None), mass, classes, targets)
         rows = np.arange(len(samples)) if mass is None else np.flatnonzero(mass)
         if len(classes) and np.ptp(targets[rows]) == 0:
             raise ValueError("sample_weight leaves only one class. Give weight to two or more.")
@@ -221,39 +220,10 @@ class _Search(BaseEstimator):
             in the log loss, or in a regression in the root mean square error. "error" is its
             standard error over the samples.
         """
-        import pandas as pd
-
         check_is_fitted(self)
-        batch, rng = (
-            read_batch(X, self.channels_, self._headings),
-            np.random.default_rng(random_state),
-        )
-        losses = self._loss_of_each(y, len(batch))
-        orders = [
-            rng.permutation(len(batch)) for _ in range(check_whole("n_repeats", n_repeats, 1))
-        ]
-        before, rows = losses(batch), []
-        with (
-            progress("channels", len(batch.channels), "channel") as bar,
-            warnings.catch_warnings(action="ignore"),
-        ):
-            for channel in batch.channels:
-                mixed = (
-                    [c.select(list(o)) if c is channel else c for c in batch.channels]
-                    for o in orders
-                )
-                after = np.mean([losses(Batch(channels)) for channels in mixed], axis=0)
-                # A difference of mean squares, over the sum of their roots, is one of the roots.
-                unit = (
-                    1.0
-                    if is_classifier(self)
-                    else after.mean() ** 0.5 + before.mean() ** 0.5 or 1.0
-                )
-                rises = (after - before) / unit
-                rows.append((rises.mean(), rises.std(ddof=1) / len(rises) ** 0.5))
-                bar.update()
-        found = pd.DataFrame(rows, pd.Index(batch.names, name="channel"), ["importance", "error"])
-        return found.sort_values("importance", ascending=False, kind="stable")
+        batch = read_batch(X, self.channels_, self._headings)
+        losses, repeats = self._loss_of_each(y, len(batch)), check_whole("n_repeats", n_repeats, 1)
+        return shuffled_channels(batch, losses, repeats, random_state, not is_classifier(self))
 
     def _loss_of_each(self, y: Any, count: int) -> Callable[[Any], Floats]:
         if count < 2:
@@ -262,9 +232,9 @@ class _Search(BaseEstimator):
             targets = check_targets(y, count)
             return lambda batch: (self.predict(batch) - targets) ** 2
         labels, classes = per_sample("y", y, count).tolist(), self.classes_.tolist()
-        for i in (i for i, label in enumerate(labels) if label not in classes):
+        if unknown := [i for i, label in enumerate(labels) if label not in classes]:
             raise ValueError(
-                f"y has {labels[i]!r} for sample {i}, and the classes are {classes}. Drop it."
+                f"y has {labels[unknown[0]]!r} for sample {unknown[0]}, and the classes are {classes}. Drop it."
             )
         columns = list(map(classes.index, labels))
         return lambda batch: -np.log(self.predict_proba(batch)[np.arange(count), columns])
@@ -274,21 +244,6 @@ class _Search(BaseEstimator):
         if is_classifier(self):
             return encode_classes(y, count, least=1)
         return (), check_targets(y, count)
-
-    def _with_class_weights(self, mass: Floats | None, classes: Any, y: Any) -> Floats | None:
-        if (given := getattr(self, "class_weight", None)) is None:
-            return mass
-        mass, names = np.ones(len(y)) if mass is None else mass, classes.tolist()
-        if isinstance(given, str) and given == "balanced":
-            factors = 1 / np.bincount(y, mass).clip(1e-300)
-        elif isinstance(given, Mapping) and set(given) <= set(names):
-            factors = np.array([check_real("a class_weight", given.get(k, 1), 0) for k in names])
-        else:
-            raise ValueError(
-                f"class_weight must be None, 'balanced' or a dict with some of the classes "
-                f"{names} as its keys, got {given!r}."
-            )
-        return check_weights(mass * factors[y], len(y))
 
     def _models(self, seed: int, channels: int, samples: int, classes: int) -> Mapping[str, Any]:
         if (models := self.candidates) is None:
@@ -428,7 +383,7 @@ class QupidClassifier(ClassifierMixin, _Search):
         likeliest = self.predict_proba(X).argmax(axis=1)
         return self.classes_[likeliest]
 
-
+# %% ../nbs/08_search.ipynb #2c0707d9
 class QupidRegressor(RegressorMixin, _Search):
     """Predict numbers from diagrams with a blend of Qupid pipelines, weighed inside the training data.
 

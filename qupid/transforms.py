@@ -26,7 +26,7 @@ def _as_measures(measure: ArrayLike) -> Floats:
         raise ValueError(f"measure: expected shape (..., rows, columns), got {measures.shape}.")
     return measures
 
-# %% ../nbs/03_transforms.ipynb #257c133e
+
 def identity(measure: ArrayLike) -> Floats:
     """Flatten a measure, row by row.
 

@@ -4,7 +4,6 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from qupid import AlphaPersistence
-from qupid._shared import parallel as _parallel
 from qupid.datasets import fetch_immune_cells, make_orbits
 
 pytestmark = pytest.mark.usefixtures("both_paths")
@@ -93,7 +92,6 @@ def test_only_long_work_shows_progress(monkeypatch, capsys):
     monkeypatch.delenv("QUPID_PROGRESS")
     AlphaPersistence().transform([[[0, 0]]])
     assert capsys.readouterr().err == ""
-    tqdm = _parallel.tqdm
-    monkeypatch.setattr(_parallel, "tqdm", lambda **options: tqdm(**options | {"delay": 0}))
+    monkeypatch.setattr("qupid._shared.progress.DELAY", 0)
     AlphaPersistence().transform([[[0, 0]]])
     assert "diagrams" in capsys.readouterr().err

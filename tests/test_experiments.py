@@ -12,6 +12,7 @@ from sklearn.pipeline import make_pipeline
 
 from qupid import Qupid, datasets
 from qupid._cli import main
+from qupid._datasets.stand_ins import STAND_INS
 from qupid._files import cache as _cache
 from qupid._studies import comparison_runs as _comparison_runs
 from qupid._studies import graph_runs as _graph_runs
@@ -21,7 +22,6 @@ from qupid._studies import published as _published
 from qupid._studies.catalogue import EXPERIMENTS
 from qupid._studies.protocol import Bench, forest
 from qupid._studies.reproduce import run, summary
-from qupid._studies.stand_ins import STAND_INS
 from qupid.datasets import make_orbits
 from qupid.experiments import Trial, evaluate
 

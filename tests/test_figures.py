@@ -1,3 +1,6 @@
+import re
+from itertools import pairwise
+
 import matplotlib.pyplot as plt
 import networkx as nx
 import numpy as np
@@ -127,3 +130,56 @@ def test_diagrams_on_different_scales_each_fill_a_panel():
             values = np.concatenate([line.get_xydata() for line in panel.lines[1:]])
             assert np.ptp(values) > 0.7 * np.ptp(panel.get_xlim())
     plt.close("all")
+
+
+SEVERAL = "Choose one"
+
+
+@pytest.mark.parametrize(
+    ("name", "given", "advice", "follow"),
+    [
+        ("explore_filtration", CLOUDS, SEVERAL, lambda given: given[0]),
+        ("explore_filtration", {"T": CLOUDS[0]}, SEVERAL, lambda given: given["T"]),
+        ("explore_filtration", CLOUDS[0].T, "transpose", np.transpose),
+        ("explore_filtration", [1, 2, 3, 4], r"\[\[x, y\]", lambda given: [given[:2], given[2:]]),
+        ("explore_orbits", CLOUDS[0], r"pass \[cloud\]", lambda given: [given]),
+        ("explore_pipeline", SAMPLES[0], SEVERAL, lambda given: given[0]),
+        ("explore_pipeline", [1, 2], r"\[\[birth, death\]", lambda given: [given]),
+        ("explore_pipeline", np.eye(3).cumsum(1), "two columns", lambda given: given[:, 1:]),
+        ("explore_heat", [nx.path_graph(3)], SEVERAL, lambda given: given[0]),
+        ("explore_heat", [(0, 1), (1, 2), (2, 3)], "from_edgelist", nx.from_edgelist),
+    ],
+)
+def test_an_explorers_advice_is_its_own_and_works(name, given, advice, follow):
+    with pytest.raises(ValueError, match=advice) as error:
+        getattr(widgets, name)(given)
+    assert not re.search("X must|sample 0|Persistence", str(error.value))
+    assert getattr(widgets, name)(follow(given)).picture.value
+
+
+@pytest.mark.parametrize(
+    "diagram",
+    [[[0, 1], [0, -1], [0, 2]], CLOUDS[0], pd.DataFrame({"birth": 0, "death": [2, 3], "a": 0.5})],
+)
+def test_a_warning_is_given_once(diagram):
+    with pytest.warns(UserWarning) as said:
+        explorer = widgets.explore_pipeline(diagram)
+        explorer.controls["resolution"].value = 9
+    assert len(said) == 1
+
+
+def test_panels_keep_their_size_with_few_points():
+    explorer = widgets.explore_orbits()
+    before = [ax.get_position().size for ax in explorer.figure.axes]
+    for points in (1, 2, 5):
+        explorer.controls["points"].value = points
+        assert np.allclose([ax.get_position().size for ax in explorer.figure.axes], before)
+
+
+def test_tick_labels_never_touch():
+    explorer = widgets.explore_pipeline()
+    for resolution in (4, 5, 7, 9, 10, 11, 12, 32):
+        explorer.controls["resolution"].value = resolution
+        for ax in explorer.figure.axes[1:3]:
+            boxes = [label.get_window_extent() for label in ax.get_xticklabels()]
+            assert len(boxes) > 1 and all(a.x1 + 2 < b.x0 for a, b in pairwise(boxes)), resolution

@@ -11,10 +11,9 @@ from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.model_selection import StratifiedShuffleSplit
 
 from qupid._cli import main
-from qupid._studies.headlines import headlines, margin, paired
 from qupid._studies.reproduce import _overall
 from qupid._studies.series_runs import _in_folder
-from qupid.experiments import load_results
+from qupid.experiments import headline_table, load_results, paired_table, score_table
 
 ROOT = Path(__file__).parents[1]
 
@@ -24,6 +23,41 @@ def as_runs(ours, theirs, score="accuracy"):
     return table.melt("run", var_name="method", value_name=score).reindex(
         columns=["run", "method", "accuracy", "rmse"]
     )
+
+
+def paired(runs, ours, rival, test_size):
+    return paired_table(runs, ours, rival, test_size=test_size).iloc[0]
+
+
+def margin(gaps, test_size):
+    return paired(as_runs(gaps, np.zeros(len(gaps))), "a", "b", test_size).gap.margin
+
+
+def test_a_wide_interval_decides_nothing():
+    noise = np.array([-1, 1] * 5)
+    assert paired(as_runs(80 + noise, [80] * 10), "a", "b", 0.2).verdict == "level"
+    assert paired(as_runs(80 + 9 * noise, [80] * 10), "a", "b", 0.2).verdict == "undecided"
+    for unit in (1e-3, 1e3):
+        for size, verdict in ((0.05, "level"), (0.5, "undecided")):
+            runs = as_runs(unit * (1 + size * noise), [unit] * 10, "rmse")
+            assert paired(runs, "a", "b", 0.2).verdict == verdict
+
+
+def test_scores_that_do_not_pair_are_refused():
+    runs = as_runs([1, 2, 3], [2, 3, 5])
+    for bad, rival in ((runs, "typo"), (runs[:-1], "b"), (runs[runs.run == 0], "b")):
+        with pytest.raises(ValueError, match="the same two or more"):
+            paired(bad, "a", rival, 0.2)
+    with pytest.raises(ValueError, match="a share"):
+        paired(runs, "a", "b", 20)
+
+
+def test_accuracies_and_errors_each_stand_under_their_own_name():
+    runs = load_results("comparison").query("learner == 'forest'")
+    table = score_table(runs, ["dataset", "method"])
+    errors = table.index.get_level_values("dataset") == "FreeSolv"
+    assert ((table.rmse != "") == errors).all() and ((table.accuracy == "") == errors).all()
+    assert list(score_table(runs[runs.dataset == "MUTAG"])) == ["accuracy"]
 
 
 def test_over_separate_sets_it_is_the_paired_t_test():
@@ -54,12 +88,22 @@ def test_equally_good_methods_are_level():
 
 def test_the_readme_repeats_the_stored_results():
     readme = (ROOT / "README.md").read_text(encoding="utf-8")
-    for kind, row in headlines().iterrows():
+    for kind, row in headline_table().iterrows():
         [line] = re.findall(rf"(?m)^\| \[{kind}\].*", readme)
-        for scores, who in ((row.Qupid, "Qupid"), (row.rival, "specialist")):
-            seconds = float(f"{row[f'{who} seconds']:.2g}")
-            assert f"{scores} in {seconds:g} s" in line
+        for scores, seconds in ((row.score, row.seconds), (row.rival, row.rival_seconds)):
+            assert f"{scores} in {float(f'{seconds:.2g}'):g} s" in line
         assert f"| {row.verdict}" in line
+
+
+def test_the_readmes_caveats_repeat_the_stored_results():
+    readme = " ".join((ROOT / "README.md").read_text(encoding="utf-8").split())
+    cells = load_results("immune-best").query("dataset == 'three classes'")
+    merged = cells.accuracy[cells.method == "QupidClassifier, cells within 0.02 merged"]
+    series = load_results("series-scales").query("method == 'one scale'")
+    plain = series.accuracy[series.dataset.isin(load_results("series-published").dataset)]
+    assert f"is {merged.mean():.1f} once cells" in readme
+    assert f"Without that it is {plain.mean():.1f}" in readme
+    assert f"for the matrices it is {headline_table().gap['matrices']}" in readme
 
 
 @pytest.mark.parametrize(

@@ -56,7 +56,7 @@ def _control(name: str, values: list[Any], start: Any) -> str:
         options = "".join(
             f"<option{' selected' * (v == start)}>{escape(v)}</option>" for v in values
         )
-        return f"<label>{name} <select>{options}</select></label>"
+        return f'<label>{name} <select autocomplete="off">{options}</select></label>'
     at, texts = (
         int(np.abs(np.subtract(values, start)).argmin()),
         [f"{float(f'{v:.3g}'):g}" for v in values],

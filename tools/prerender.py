@@ -9,11 +9,12 @@ ROOT = Path(__file__).resolve().parents[1]
 
 
 def main() -> None:
-    from tools import pages, reference
+    from tools import gallery, pages, reference
 
     text = (ROOT / "CONTRIBUTING.md").read_text(encoding="utf-8").replace("](nbs/", "](")
     files = {"contributing.md": text.encode()}
     files |= {f"reference/{name}": content for name, content in reference.files()}
+    files |= {f"data/{name}": content for name, content in gallery.files()}
     files |= {f"downloads/{page}": (pages.NOTEBOOKS / page).read_bytes() for page in pages.PAGES}
     for path, content in zip(map(Path, files), files.values()):
         if not path.exists() or path.read_bytes() != content:  # a preview watches these files

@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 from pathlib import Path
+from typing import Any
 
 import nbformat
 from nbclient import NotebookClient
@@ -13,16 +14,27 @@ ROOT = Path(__file__).resolve().parents[1]
 WIDGET = "application/vnd.jupyter.widget-view+json"
 
 
+def _is_control(output: Any) -> bool:
+    data = output.get("data", {})
+    return WIDGET in data or "qupid-hint" in data.get("text/html", "")
+
+
+def _is_folded(source: str) -> bool:
+    """JupyterLab shows the first line of a folded cell, so that must say what the cell is."""
+    return source.startswith("#| code-summary:")
+
+
 def refresh(path: Path) -> None:
     notebook = nbformat.read(path, as_version=4)
     resources = {"metadata": {"path": path.parent}}
     NotebookClient(
         notebook, resources=resources, store_widget_state=False, record_timing=False
     ).execute(stderr=subprocess.DEVNULL)
-    for cell in notebook.cells:
-        for output in cell.get("outputs", []):
+    for cell in (cell for cell in notebook.cells if cell.cell_type == "code"):
+        cell.outputs = [output for output in cell.outputs if not _is_control(output)]
+        cell.metadata = {"jupyter": {"source_hidden": True}} if _is_folded(cell.source) else {}
+        for output in cell.outputs:
             data = output.get("data", {})
-            data.pop(WIDGET, None)
             if output.get("name") == "stderr":
                 sys.exit(f"{path} prints a warning:\n{output.text}")
             if "GENERATED data" in output.get("text", ""):

@@ -17,7 +17,7 @@ import pooch
 
 from .._files import unpacking as _unpacking
 from .._files.writing import atomic_write
-from .._shared.parallel import progress
+from .._shared.progress import progress
 
 # %% ../../nbs/internals/datasets/downloads.ipynb #5f7e4a6d
 MAX_BYTES = 2 * 2**30

@@ -19,7 +19,7 @@ from sklearn.utils import gen_batches
 from .._input.channels import Weighted
 from .._input.samples import read_batch
 from .._persistence.makers import DiagramMaker
-from .._shared.parallel import progress
+from .._shared.progress import progress
 from .._shared.types import Floats
 
 # %% ../../nbs/internals/learning/removal.ipynb #aa1ffdc4

@@ -23,7 +23,8 @@ from .features import Sketch
 from .learners import Boosting
 from .race import finalists
 from .splits import Splits
-from .._shared.parallel import progress, run_tasks, threads_for
+from .._shared.parallel import run_tasks, threads_for
+from .._shared.progress import progress
 from .._shared.types import Array, Floats, Indices
 
 # %% ../../nbs/internals/learning/training.ipynb #38415c39

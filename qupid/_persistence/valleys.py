@@ -19,7 +19,8 @@ from .._input.channels import Packed
 from .cubical import flood
 from .rounding import DOUBLE, SINGLE, was_single
 from .._shared.compiler import load
-from .._shared.parallel import progress, run_tasks, threads_for
+from .._shared.parallel import run_tasks, threads_for
+from .._shared.progress import progress
 from .._shared.types import Array, Floats, Indices
 
 # %% ../../nbs/internals/persistence/valleys.ipynb #aa605a89

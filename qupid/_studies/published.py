@@ -4,8 +4,7 @@
 
 # %% auto #0
 __all__ = ['BASES', 'ORBIT', 'ORBIT_RAW', 'ORBIT_PERSFORMER', 'ORBIT_SECONDS', 'GRAPH_HEADLINES', 'GRAPH_SWEEP',
-           'IMMUNE_HEADLINES', 'IMMUNE_ATOL', 'IMMUNE_BASES', 'IMMUNE_SWEEP', 'SERIES_METHODS', 'SERIES',
-           'KERNEL_TEST_POWER']
+           'IMMUNE_HEADLINES', 'IMMUNE_BASES', 'IMMUNE_SWEEP', 'KERNEL_TEST_POWER']
 
 # %% ../../nbs/internals/studies/published.ipynb #c15a0657
 BASES = ("fft", "db1", "db2", "db3", "coif1", "coif2", "coif3", "id")
@@ -69,10 +68,6 @@ IMMUNE_HEADLINES = {
     "CD8 vs FoxP3": 96.3,
     "three classes": 79.4,
 }
-IMMUNE_ATOL = {
-    "diagrams": dict(zip(IMMUNE_HEADLINES, (61.1, 90.7, 85.9, 67.3))),
-    "clouds": dict(zip(IMMUNE_HEADLINES, (51.4, 87.7, 85.7, 58.5))),
-}
 IMMUNE_BASES = (*BASES[:-1], "coif4", "id")
 
 # By task, classifier and input, in the order of IMMUNE_BASES.
@@ -93,26 +88,6 @@ IMMUNE_SWEEP = {
     ("three classes", "LDA", "diagrams"): (67.9, 59.5, 61.7, 58.4, 61.4, 60.3, 56.1, 56.9, 47.1),
     ("three classes", "forest", "clouds"): (59.2, 60.8, 60.2, 62.9, 62.7, 62.7, 63.8, 66.2, 62.0),
     ("three classes", "LDA", "clouds"): (41.0, 64.9, 67.0, 65.6, 65.6, 66.5, 67.7, 67.2, 67.9),
-}
-
-# %% ../../nbs/internals/studies/published.ipynb #9257e01d
-SERIES_METHODS = ("MiniRocket", "HIVE-COTE 2", "Catch22")
-SERIES = {
-    "ArrowHead": (86.3, 86.9, 72.6),
-    "BeetleFly": (85.0, 95.0, 75.0),
-    "Car": (91.7, 90.0, 76.7),
-    "CBF": (99.9, 100.0, 96.7),
-    "CricketX": (82.1, 82.8, 58.2),
-    "ECG200": (91.0, 86.0, 84.0),
-    "FaceFour": (98.9, 100.0, 63.6),
-    "Fish": (97.7, 99.4, 79.4),
-    "GunPoint": (99.3, 100.0, 96.7),
-    "Ham": (71.4, 72.4, 60.0),
-    "Lightning7": (79.5, 80.8, 69.9),
-    "SonyAIBORobotSurface1": (88.7, 91.5, 85.7),
-    "ToeSegmentation1": (96.1, 96.5, 86.4),
-    "OSULeaf": (95.9, 96.7, 69.4),
-    "ACSF1": (91.0, 91.0, 85.0),
 }
 
 # %% ../../nbs/internals/studies/published.ipynb #82a1c0a7

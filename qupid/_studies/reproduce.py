@@ -14,8 +14,8 @@ import pandas as pd
 
 from .._files.writing import atomic_write
 from .catalogue import EXPERIMENTS
-from .headlines import paired
 from .protocol import Bench
+from ..experiments import paired_table
 
 # %% ../../nbs/internals/studies/reproduce.ipynb #4dd3ebb2
 def run(name: str, bench: Bench) -> Iterator[pd.DataFrame]:
@@ -70,7 +70,9 @@ def _overall(runs: pd.DataFrame) -> str:
     if both.dataset.nunique() < 2:
         note = "MiniRocket is compared if aeon is installed, on two or more sets of equal-length series."
     else:
-        found = paired(both.assign(run=both.dataset), "several scales", "MiniRocket", 0)
+        found = paired_table(
+            both, "several scales", "MiniRocket", test_size=0, over="dataset"
+        ).iloc[0]
         note = f"Several scales against MiniRocket: {found['gap']} points, so {found['verdict']}."
     return f"{means.round(1).reset_index().to_string(index=False)}\n{note}\n"
 

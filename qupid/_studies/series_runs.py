@@ -18,9 +18,8 @@ import pandas as pd
 
 from .. import datasets
 from .._shared.types import Floats
-from . import published
 from .protocol import SEED, Bench, Data
-from ..experiments import Trial
+from ..experiments import Trial, load_results
 from ..search import QupidClassifier
 from ..series import SeriesPersistence
 
@@ -80,7 +79,9 @@ SEVERAL_VARIABLES = ("BasicMotions", "JapaneseVowels")
 
 
 def _our_sets(bench: Bench) -> Iterator[tuple[Data, int]]:
-    for name in (*published.SERIES, *SEVERAL_VARIABLES)[: 1 if bench.quick else None]:
+    for name in (*load_results("series-published").dataset.unique(), *SEVERAL_VARIABLES)[
+        : 1 if bench.quick else None
+    ]:
         yield Data(name, *datasets.fetch_series(name)), len(datasets.fetch_series(name, "train")[1])
 
 

@@ -12,15 +12,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._input.adjacency import as_adjacency
 from .._input.arrays import cells
 from .._input.channels import Channel
-from .._input.clouds import as_cloud
 from .._input.samples import read_batch
 from .._shared.parameters import check_real
 from .._shared.types import Array, Cloud, Floats, Graph, Sample
 from ..diagrams import AlphaPersistence
 from ..graphs import HeatKernelPersistence, heat_kernel_signature
+from ._doors import take_cloud, take_clouds, take_graph, warn_only_once
 from qupid.plots._style import (
     COLOURS,
     Axes,
@@ -38,12 +37,12 @@ from matplotlib.collections import EllipseCollection, LineCollection
 from matplotlib.patches import Rectangle
 
 # %% auto #0
-__all__ = ['planar', 'plot_cloud', 'plot_diagram', 'radius_diagrams', 'draw_filtration', 'plot_filtration', 'plot_orbits',
-           'spring_layout', 'draw_edges', 'plot_heat']
+__all__ = ['planar', 'plot_cloud', 'plot_diagram', 'radius_diagrams', 'draw_filtration', 'plot_filtration', 'frame_square',
+           'plot_orbits', 'spring_layout', 'draw_edges', 'plot_heat']
 
 # %% ../../nbs/internals/plots/data.ipynb #431c538c
 def planar(cloud: Cloud) -> Floats:
-    points = as_cloud("cloud", cloud)
+    points = take_cloud(cloud)
     return np.c_[points, np.zeros(len(points))][:, :2]
 
 # %% ../../nbs/internals/plots/data.ipynb #0af918e0
@@ -64,7 +63,8 @@ def plot_cloud(cloud: Cloud, radius: float = 0.0, *, ax: Axes | None = None) -> 
     Axes
         These are the axes that were drawn on.
     """
-    count, points, ax = as_cloud("cloud", cloud).shape[1], planar(cloud), one_panel(ax)
+    cloud = take_cloud(cloud)
+    count, points, ax = cloud.shape[1], planar(cloud), one_panel(ax)
     if check_real("radius", radius, 0) > 0:
         size = 2 * radius
         balls = EllipseCollection(
@@ -226,11 +226,21 @@ def plot_filtration(cloud: Cloud, radius: float, *, ax: ManyAxes | None = None) 
     ndarray of Axes
         These are the axes that were drawn on.
     """
-    points, [axes] = as_cloud("cloud", cloud), panels(ax, 1, 2, (4.4, 3.7), width_ratios=(3, 2))
+    points, [axes] = take_cloud(cloud), panels(ax, 1, 2, (4.4, 3.7), width_ratios=(3, 2))
     draw_filtration(points, radius_diagrams(points), radius, axes)
     return axes
 
+# %% ../../nbs/internals/plots/data.ipynb #9272c19e
+def frame_square(cloud: Floats, ax: Axes) -> None:
+    """Limits around a cloud that keep its panel square, however few its points."""
+    points = planar(cloud) if len(cloud) else np.zeros((1, 2))
+    middle = (points.min(axis=0) + points.max(axis=0)) / 2
+    reach = 0.55 * (np.ptp(points, axis=0).max() or 1)
+    xlim, ylim = np.c_[middle - reach, middle + reach]
+    ax.set(xlim=xlim, ylim=ylim)
+
 # %% ../../nbs/internals/plots/data.ipynb #3d90f530
+@warn_only_once()
 def plot_orbits(
     clouds: Sequence[Cloud], titles: Sequence[str] | None = None, *, ax: ManyAxes | None = None
 ) -> Array:
@@ -250,12 +260,14 @@ def plot_orbits(
     ndarray of Axes
         These are the axes that were drawn on.
     """
-    clouds, titles = cells(clouds), [""] * len(clouds) if titles is None else cells(titles)
+    clouds = take_clouds(clouds)
+    titles = [""] * len(clouds) if titles is None else cells(titles)
     axes = panels(ax, 2, len(clouds), (1.8, 2.05))
     loops = [found for [found] in AlphaPersistence([1], squared=False).transform(clouds)]
     top = 1.1 * max(found.max(initial=0) for found in loops) or 1
     for i, (above, below) in enumerate(axes.T):
         plot_cloud(clouds[i], ax=above).set_title(plain(titles[i]))
+        frame_square(clouds[i], above)
         below.plot([0, top], [0, top], color="0.6", linewidth=0.8)
         below.plot(*loops[i].T, "^", color=COLOURS[1], markersize=3)
         below.set(
@@ -277,7 +289,7 @@ def spring_layout(graph: Any) -> Floats:
     import networkx
 
     places = networkx.spring_layout(
-        networkx.from_scipy_sparse_array(as_adjacency("graph", graph)), weight=None, seed=0
+        networkx.from_scipy_sparse_array(take_graph(graph)), weight=None, seed=0
     )
     return np.array(list(places.values())).reshape(-1, 2)
 
@@ -314,7 +326,7 @@ def plot_heat(
         These are the axes that were drawn on.
     """
     [axes] = panels(ax, 1, 2, (4.4, 3.7))
-    adjacency = as_adjacency("graph", graph)
+    adjacency = take_graph(graph)
     places = spring_layout(adjacency) if positions is None else planar(positions)
     if len(places) != adjacency.shape[0]:
         raise ValueError(f"positions must have a row for each of {adjacency.shape[0]} vertices.")

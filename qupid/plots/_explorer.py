@@ -11,8 +11,11 @@ from collections.abc import Callable
 from io import BytesIO
 from typing import Any
 
+from ._doors import warn_only_once
+
 try:
     import ipywidgets
+    from IPython.display import display
     from matplotlib.backends.backend_agg import FigureCanvasAgg
     from matplotlib.figure import Figure
     from PIL import Image
@@ -27,12 +30,23 @@ def new_figure(width: float, height: float) -> Figure:
     FigureCanvasAgg(figure)
     return figure
 
+# %% ../../nbs/internals/plots/explorer.ipynb #5e81b858
+_HINT = "Run this cell to bring back its controls."
+_WITHOUT_A_KERNEL = f"""<style>
+.jp-OutputArea-child:has(+ * .qupid-hint):not(:has(.qupid-controls)) {{ display: none; }}
+.qupid-hint {{ display: none; opacity: 0.7; }}
+.jp-OutputArea-child:not(:has(.qupid-controls)) + * .qupid-hint {{ display: block; }}
+.jp-OutputArea-child:has(.qupid-hint) + * img {{ height: auto; }}
+</style><div class="qupid-hint">{_HINT}</div>"""
+
 # %% ../../nbs/internals/plots/explorer.ipynb #0b8d8fc5
 class Explorer(ipywidgets.VBox):
     """Controls above a picture. Set `controls[name].value` to move one from code."""
 
     def __init__(self, figure: Any, draw: Callable[..., Any], **controls: Any) -> None:
         self.figure, self.controls, self._draw = figure, controls, draw
+        self._said: set[str] = set()
+        self._outputs: list[Any] = []
         self.picture = ipywidgets.Image(
             format="png", layout={"max_width": "100%", "align_self": "flex-start"}
         )
@@ -48,7 +62,7 @@ class Explorer(ipywidgets.VBox):
             control.description = name
             control.observe(self._redraw, "value")
         row = ipywidgets.HBox(list(controls.values()), layout={"flex_flow": "row wrap"})
-        super().__init__([row, self.picture])
+        super().__init__([row.add_class("qupid-controls"), self.picture])
 
     def _redraw(self, _: Any = None) -> None:
         for ax in self.figure.axes:
@@ -56,9 +70,12 @@ class Explorer(ipywidgets.VBox):
                 artist.remove()
             ax.relim()
             ax.set_title(ax.get_title(), y=1)  # a fixed height spares a measuring pass
-        self._draw(**{name: control.value for name, control in self.controls.items()})
+        with warn_only_once(self._said):
+            self._draw(**{name: control.value for name, control in self.controls.items()})
         self.figure.canvas.draw()
         self.picture.value = self._png(compress_level=1)
+        for output in self._outputs:
+            output.update(self._still(self.picture.value), raw=True, metadata=self._size())
 
     def _png(self, **options: Any) -> bytes:
         canvas, file = self.figure.canvas, BytesIO()
@@ -66,6 +83,19 @@ class Explorer(ipywidgets.VBox):
         pixels.convert("RGB").save(file, "png", **options)
         return file.getvalue()
 
+    def _still(self, png: bytes) -> dict[str, str]:
+        return {"image/png": b64encode(png).decode(), "text/plain": "<Explorer>"}
+
+    def _size(self) -> dict[str, Any]:
+        """With a known size, the page does not jump while a new picture is decoded."""
+        return {"image/png": dict(zip(("width", "height"), self.figure.canvas.get_width_height()))}
+
     def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
-        still = {"image/png": b64encode(self._png()).decode(), "text/plain": "<Explorer>"}
-        return super()._repr_mimebundle_(**options) | still
+        return super()._repr_mimebundle_(**options) | self._still(self._png())
+
+    def _ipython_display_(self) -> None:
+        display(self.children[0]._repr_mimebundle_() | {"text/plain": _HINT}, raw=True)
+        display({"text/html": _WITHOUT_A_KERNEL}, raw=True)
+        still = self._still(self._png())
+        if output := display(still, raw=True, metadata=self._size(), display_id=True):
+            self._outputs.append(output)

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from .._input.samples import one_diagram, read_batch
 from .._shared.types import Alpha, Array, ChannelName, Diagram, Floats, Sample
 from ..multi import MultiQupid
+from ._doors import take_diagram, warn_only_once
 from qupid.plots._style import (
     COLOURS,
     IMPORTANCE,
@@ -56,6 +57,7 @@ def _note_endless(diagram: Any, ax: Axes) -> None:
         ax.set_xlabel(f"{ax.get_xlabel()}\n({what} left out)", fontsize="small")
 
 # %% ../../nbs/internals/plots/measures.ipynb #8df9c2de
+@warn_only_once()
 def plot_grid(
     grid: Grid, diagram: Diagram = (), *, unit: str | None = None, ax: Axes | None = None
 ) -> Axes:
@@ -77,7 +79,7 @@ def plot_grid(
     Axes
         These are the axes that were drawn on.
     """
-    ax = one_panel(ax)
+    diagram, ax = take_diagram(diagram), one_panel(ax)
     ax.vlines(grid.birth, 0, 1, "0.7", linewidth=0.6, transform=ax.get_xaxis_transform())
     ax.hlines(grid.persistence, 0, 1, "0.7", linewidth=0.6, transform=ax.get_yaxis_transform())
     _draw_points(_points(diagram), ax)
@@ -95,7 +97,8 @@ def _stretch(ax: Axes, axis: str, edges: Floats) -> Floats:
         "function",
         functions=(lambda x: np.interp(x, outer, steps), lambda i: np.interp(i, steps, outer)),
     )
-    ticks = np.unique(edges[[0, len(edges) // 2, -1]])
+    middle = [len(edges) // 2] if len(edges) >= 10 else []  # with fewer bins, labels would touch
+    ticks = np.unique(edges[[0, *middle, -1]])
     digits = next((d for d in range(2, 17) if len({f"{t:.{d}g}" for t in ticks}) == len(ticks)), 17)
     labels = [f"{tick:.{digits}g}" for tick in ticks]
     if len(edges) > 1 and abs(edges[0]) < (edges[1] - edges[0]) / 20:
@@ -361,6 +364,7 @@ def pipeline_panels(figure: Any) -> Any:
     return np.r_[top.subplots(1, 3), bottom.subplots(1, 4)]
 
 # %% ../../nbs/internals/plots/measures.ipynb #b8d8fa33
+@warn_only_once()
 def plot_pipeline(
     diagram: Diagram,
     resolution: int = 32,
@@ -396,6 +400,7 @@ def plot_pipeline(
     ndarray of Axes
         These are the axes that were drawn on.
     """
+    diagram = take_diagram(diagram)
     ax = pipeline_panels(plt.figure(figsize=(9, 5), layout="constrained")) if ax is None else ax
     [axes] = panels(ax, 1, 7, (0, 0))
     _draw_points(_points(diagram), axes[0])

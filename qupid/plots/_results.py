@@ -12,6 +12,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from sklearn.manifold import TSNE
 
+from .._input.arrays import as_numbers
 from .._shared.types import Floats
 from ._style import Axes, one_panel, plain, series
 
@@ -20,8 +21,8 @@ __all__ = ['embed', 'draw_embedding', 'plot_tsne', 'plot_scores', 'plot_resoluti
 
 # %% ../../nbs/internals/plots/results.ipynb #2d22fd02
 def embed(features: ArrayLike, labels: ArrayLike, perplexity: float) -> Floats:
-    rows = np.asarray(features)
-    if not 4 <= len(rows) == len(np.asarray(labels)):
+    rows = as_numbers("features", features, "vectors, such as MultiQupid().fit_transform(diagrams)")
+    if rows.ndim != 2 or not 4 <= len(rows) == len(np.asarray(labels)):
         raise ValueError("t-SNE needs at least 4 rows of features, and one label for each.")
     return TSNE(perplexity=min(perplexity, len(rows) - 1), random_state=0).fit_transform(rows)
 
@@ -135,7 +136,7 @@ def plot_resolution(
     Axes
         These are the axes that were drawn on.
     """
-    if not {"method", "resolution", "accuracy"} <= set(results):
+    if not {"method", "resolution", "accuracy"} <= set(getattr(results, "columns", ())):
         raise ValueError("results must have method, resolution and accuracy columns.")
     ax, lines, names = one_panel(ax, (7, 4)), [], []
     for i, (method, runs) in enumerate(results.groupby("method", sort=False)):

@@ -1,3 +1,4 @@
+import json
 import re
 import threading
 from functools import cache, partial
@@ -73,6 +74,7 @@ def test_page(name, site, page, screenshots):
     expect(
         page.locator(".math, merror, .quarto-unresolved-ref, .quarto-subfloat-fig")
     ).to_have_count(0)
+    assert all(page.eval_on_selector_all("main img", "all => all.map(image => image.alt)"))
     links = page.eval_on_selector_all("a[href]", "links => links.map(a => a.href)")
     assert not [link for link in links if link.startswith(site) and not resolves(link)]
     page.screenshot(path=screenshots / f"{name.replace('/', '-')}.png", full_page=True)
@@ -116,10 +118,60 @@ def test_the_gallery_has_a_picture_for_every_kind_of_data(site, page):
     assert sorted(links) == sorted(f"{site}/{name}" for name in PAGES if name.startswith("data/"))
 
 
-def test_callouts_and_cross_references(site, page):
+def test_callouts_and_captions(site, page):
     page.goto(f"{site}/09_groups.html")
     expect(page.locator(".callout").first).to_contain_text("Check the line")
-    expect(page.locator("a.quarto-xref").first).to_contain_text("Figure")
+    expect(page.locator("figcaption").first).to_contain_text("Figure 1: Two controls")
+
+
+def test_the_front_page_warns_of_pypi_and_has_the_readmes_table(site, page):
+    page.goto(f"{site}/index.html")
+    expect(page.locator(".callout")).to_contain_text("PyPI is an unrelated package")
+    expect(page.locator("main table").first).to_contain_text("angular radial transform")
+
+
+def test_search_leaves_out_the_internals():
+    found = {
+        entry["href"].split("/")[0] for entry in json.loads((SITE / "search.json").read_text())
+    }
+    assert {"data", "reference"} <= found and not {"internals", "api"} & found
+
+
+@pytest.mark.parametrize("width", [390, 800, 1360])
+@pytest.mark.parametrize("start", ["guides/glossary", "06_experiments"])
+def test_a_link_lands_below_the_top_bar(start, width, site, page):
+    """The bar stays after a jump up the page, and may hide after one down."""
+    page.set_viewport_size({"width": width, "height": 800})
+    page.goto(f"{site}/{start}.html#the-headlines")
+    page.wait_for_timeout(800)
+    page.goto(f"{site}/06_experiments.html#is-one-method-ahead")
+    page.wait_for_timeout(1500)
+    bar = page.locator("#quarto-header").bounding_box()
+    top = page.evaluate(
+        """() => {
+        const range = document.createRange();
+        range.selectNode(document.querySelector("#is-one-method-ahead h2").firstChild);
+        return range.getBoundingClientRect().top}"""
+    )
+    assert max(0, bar["y"] + bar["height"]) <= top < 300
+
+
+def test_on_a_phone_the_copy_button_covers_no_code(site, page):
+    page.set_viewport_size({"width": 390, "height": 800})
+    page.goto(f"{site}/index.html")
+    cell = page.locator(".cell").first
+    button, code = (cell.locator(part).first.bounding_box() for part in ("button", "pre code"))
+    assert button["y"] + button["height"] <= code["y"] + 1
+
+
+def test_after_back_the_controls_agree_with_the_picture(site, page):
+    page.goto(f"{site}/03_transforms.html")
+    page.locator(".sliders select").select_option("fft")
+    page.goto(f"{site}/index.html")
+    page.go_back()
+    page.wait_for_timeout(500)
+    source = page.locator(".cell:has(.sliders) img").get_attribute("src")
+    assert source.endswith("-1.webp") == (page.locator(".sliders select").input_value() == "fft")
 
 
 @pytest.mark.parametrize(

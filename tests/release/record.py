@@ -81,6 +81,14 @@ def samples_for_makers():
         "matrices": (RipsPersistence(metric="precomputed"), list(map(pdist, clouds(3)))),
         "series scales": (SeriesPersistence(scales="auto"), list(rng.randn(3, 2, 70))),
         "image scales": (PixelPersistence(scales="auto", directions=4), list(rng.rand(3, 20, 24))),
+        "pairs": (
+            DensityPersistence(3, pairs=[("T", "B")]),
+            [{"T": c[:25], "B": c[25:]} for c in clouds(3)],
+        ),
+        "multiplexed": (
+            PixelPersistence(),
+            [{"CD4": image, "CD8": image.T**2} for image in np.array(clouds(3, 9))],
+        ),
         "labelled graphs": (
             HeatKernelPersistence(labels="label"),
             [{"adjacency": graph, "label": np.arange(12) % 3} for graph in graphs()],
@@ -95,14 +103,29 @@ def walks(count=30):
 
 
 def comparisons():
-    """Tidy designs of two groups."""
+    """Designs with no blocks or covariates."""
     diagrams, y = AlphaPersistence().transform(clouds()), np.arange(24) % 2
+    dose = y + np.arange(24) / 30
+    lives = {"time": 3 - dose, "event": np.arange(24) % 5 > 0}
     return {
         "equal groups": compare(diagrams, y, random_state=0),
         "unequal groups": compare(diagrams, np.arange(24) % 4 == 1, random_state=0),
         "whole patients": compare(diagrams, y, np.arange(24) % 12),
         "paired patients": compare(diagrams, y, np.arange(24) // 2),
+        "uneven patients": compare(
+            diagrams, y, np.where(y, np.arange(24) % 8, np.arange(24)), 999, 0
+        ),
+        "three groups": compare(diagrams, np.arange(24) % 3, random_state=0),
+        "dose": compare(diagrams, dose, random_state=0, outcome="number"),
+        "survival": compare(diagrams, lives, random_state=0, outcome="survival"),
     }
+
+
+def adjusted_comparison():
+    """Three arms, whose pairs are tested only when they are asked for."""
+    diagrams, row = AlphaPersistence().transform(clouds()), np.arange(24)
+    arms = np.where(row % 2, "treated", np.where(row % 4, "sham", "control"))
+    return compare(diagrams, arms, None, 999, 0, blocks=row // 12, covariates={"age": row % 7})
 
 
 def as_frame(diagrams):
@@ -205,6 +228,11 @@ def stored_objects():
         "plain diagrams": diagrams[:3],
         "sliced": SlicedQupid(8, 4, essential="clip").fit(diagrams),
         "comparison": comparisons()["equal groups"],
+        "adjusted comparison": adjusted_comparison(),
+        "survival comparison": comparisons()["survival"],
+        "classifier: balanced": QupidClassifier(class_weight="balanced", random_state=0).fit(
+            diagrams, np.arange(24) % 4 == 1, groups=np.arange(24) // 2
+        ),
         "multi": MultiQupid().fit(diagrams),
         "regressor": regressor,
         "own candidates": QupidClassifier(own, random_state=0).fit(diagrams, ["a", "b"] * 12),

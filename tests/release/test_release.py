@@ -50,7 +50,7 @@ def assert_same(found, path):
 
 
 def test_every_release_is_on_record():
-    assert {"59f0542", "03a1249", "757b522"} <= {folder.name for folder in RELEASES}
+    assert {"59f0542", "03a1249", "757b522", "0522edc"} <= {folder.name for folder in RELEASES}
 
 
 def test_names_and_signatures(promised):
@@ -93,7 +93,10 @@ def test_pickles(release, stored):
 def test_a_pickled_comparison_prints_and_draws(stored):
     if "comparison" in stored:
         assert "Samples: 0 (12), 1 (12)." in str(stored["comparison"])
-        assert len(plot_comparison(stored["comparison"])) > 0
+    for name in (name for name in stored if name.endswith("comparison")):
+        result = stored[name]
+        assert f"p = {result.pvalue:.2g}" in str(result) and len(plot_comparison(result)) > 0
+        assert len(result.pairs) == 3 * (name == "adjusted comparison")
 
 
 def test_pickled_estimators_are_whole(stored, tmp_path):
