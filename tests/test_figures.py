@@ -132,7 +132,7 @@ def test_diagrams_on_different_scales_each_fill_a_panel():
     plt.close("all")
 
 
-SEVERAL = "Choose one"
+SEVERAL = "[Cc]hoose one"
 
 
 @pytest.mark.parametrize(
@@ -159,7 +159,11 @@ def test_an_explorers_advice_is_its_own_and_works(name, given, advice, follow):
 
 @pytest.mark.parametrize(
     "diagram",
-    [[[0, 1], [0, -1], [0, 2]], CLOUDS[0], pd.DataFrame({"birth": 0, "death": [2, 3], "a": 0.5})],
+    [
+        [[0, 1], [0, -1], [0, 2]],
+        CLOUDS[0],
+        pd.DataFrame({"birth": 0, "death": [2, 3], "a": [0.5, 0.1]}),
+    ],
 )
 def test_a_warning_is_given_once(diagram):
     with pytest.warns(UserWarning) as said:

@@ -185,4 +185,4 @@ def test_a_folder_from_the_command_line(tmp_path, capsys):
     assert set(runs.dataset) == {"Coffee", "Tea"} and (runs.accuracy == 100).all()
     ours = runs[runs.method == "several scales"]
     rival = ours.assign(method="MiniRocket", accuracy=[99, 100])
-    assert "+0.5 ± 6.4 points, so level" in _overall(pd.concat([ours, rival]))
+    assert "+0.5 ± 6.4 points, so undecided" in _overall(pd.concat([ours, rival]))

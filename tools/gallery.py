@@ -16,13 +16,13 @@ BLUE, ORANGE = "#0072B2", "#D55E00"
 
 
 def clouds(ax: Axes, rng: np.random.Generator) -> None:
-    ax.scatter(*make_circles(300, random_state=rng).T, s=5, color=BLUE)
+    ax.plot(*make_circles(300, random_state=rng).T, ".", markersize=4, color=BLUE)
     ax.set(aspect="equal")
 
 
 def cells(ax: Axes, rng: np.random.Generator) -> None:
-    ax.scatter(*make_holes(1, 120, 0.22, random_state=rng)[0][1].T, s=16, color=BLUE)
-    ax.scatter(*rng.random((2, 60)), s=16, color=ORANGE)
+    ax.plot(*make_holes(1, 120, 0.22, random_state=rng)[0][1].T, ".", markersize=8, color=BLUE)
+    ax.plot(*rng.random((2, 60)), ".", markersize=8, color=ORANGE)
 
 
 def images(ax: Axes, rng: np.random.Generator) -> None:
@@ -47,7 +47,7 @@ def matrices(ax: Axes, rng: np.random.Generator) -> None:
 def diagrams(ax: Axes, rng: np.random.Generator) -> None:
     orbits, _ = make_orbits(1, 400, rhos=[4.3], random_state=rng)
     [[loops]] = AlphaPersistence(1, squared=False).transform(orbits)
-    ax.scatter(*loops.T, s=10, color=BLUE)
+    ax.plot(*loops.T, ".", color=BLUE)
     ax.plot([0, loops[:, 0].max()], [0, loops[:, 0].max()], color="0.5")
 
 

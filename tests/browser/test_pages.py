@@ -51,7 +51,8 @@ OUTCOMES = {
     "guides/files": "chr(39) + '=1+1' in output.read_text()",
     "guides/input": "len(said) == 1",
     "guides/interop": "np.allclose(rows, rows[0]) and counts.loc['part'].tolist() == [5, 0]",
-    "guides/multi": "accuracy > 0.7 and (loaded.transform(test) == vectorizer.transform(test)).all()",
+    "guides/multi": "accuracy > 0.7 and "
+    "np.all(loaded.transform(test) == vectorizer.transform(test))",
     "guides/scale": "np.array_equal(features[-20:], vectorizer.transform(diagrams(3)))",
     "case_studies/graphs": "accuracy > 0.7",
     "case_studies/orbits": "np.mean(guesses == labels) > 0.7",
