@@ -74,12 +74,14 @@ def run_code(page, code):
 def test_the_tour_and_the_data_pages_run(name, lab, page, screenshots):
     lab(name)
     command(page, "notebook:run-all-cells")
-    last = page.locator(f"{PANEL} .jp-CodeCell .jp-InputPrompt").last
-    expect(last).to_have_text(f"[{len(pages.code_cells(name))}]:", timeout=180_000)
+    cells = "[...window.jupyterapp.shell.currentWidget.model.cells].filter(c => c.type == 'code')"
+    counts = page.evaluate(f"{cells}.map(cell => cell.executionCount)")
+    assert counts == list(range(1, len(pages.code_cells(name)) + 1))
     assert page.locator(TROUBLE).all_inner_texts() == []
     figures = (pages.NOTEBOOKS / name).read_text(encoding="utf-8").count(pages.CAPTION)
     expect(page.locator(f"{PANEL} .jp-OutputArea img")).to_have_count(figures)
     page.set_viewport_size({"width": 1360, "height": 5000})
+    page.locator(f"{PANEL} h1").scroll_into_view_if_needed()
     page.screenshot(path=screenshots / f"lab-{name.stem}.png")
 
 
