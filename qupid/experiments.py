@@ -5,7 +5,7 @@
 # %% ../nbs/06_experiments.ipynb #84b5c75b
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence, Sized
 from dataclasses import dataclass, field
 from html import escape
@@ -26,6 +26,7 @@ from sklearn.pipeline import Pipeline
 
 from ._files import cache as _cache
 from ._input.frames import take_rows
+from ._input.guesses import announce
 from ._input.targets import check_order, per_sample
 from ._learning.splits import fit_with_groups
 from ._shared.parallel import run_tasks
@@ -114,6 +115,21 @@ def _score_and_keep(paths: Sequence[Path | None], *task: Any) -> list[dict[str, 
     return records
 
 # %% ../nbs/06_experiments.ipynb #c2befa95
+def _checked(trials: Sequence[Trial], cv: Splitter) -> list[Trial]:
+    trials = list(trials) if np.iterable(trials) else []
+    if not trials or not all(hasattr(trial, "method") for trial in trials):
+        raise ValueError("trials must be a list such as [Trial('forest', model)].")
+    if isinstance(cv, str) or not hasattr(cv, "split"):
+        raise ValueError(
+            f"cv must be a splitter, such as KFold(5, shuffle=True, random_state=0), got {cv!r}."
+        )
+    names = Counter((trial.method, str(trial.labels)) for trial in trials)
+    if twice := [method for (method, _), count in names.items() if count > 1]:
+        reading = f"two are called {twice[0]!r}, so a table will average their scores"
+        announce("trials", reading, "Give each a name of its own")
+    return trials
+
+
 def evaluate(
     trials: Sequence[Trial],
     X: Samples,
@@ -151,7 +167,8 @@ def evaluate(
     -------
     pandas.DataFrame
         There is a row for each trial and split, with its times, its settings and its
-        accuracy in percent. A regressor has an "rmse" in place of the accuracy.
+        accuracy in percent. A regressor has an "rmse" in place of the accuracy. That is each
+        split's own, so with one test sample for each, its mean is the mean absolute error.
 
     Examples
     --------
@@ -165,7 +182,7 @@ def evaluate(
     >>> evaluate([trial], X, y, KFold(2)).accuracy.tolist()
     [100.0, 100.0]
     """
-    count = len(cast(Sized, X))
+    count, trials = len(cast(Sized, X)), _checked(trials, cv)
     check_order(X=X, y=y, groups=groups)
     y = per_sample("y", y, count) if np.shape(y)[1:] in ((), (1,)) else np.asarray(y)
     if len(y) != count:
@@ -208,6 +225,13 @@ def _score_of(results: pd.DataFrame) -> str:
     return "rmse" if "rmse" in results and results.rmse.notna().any() else "accuracy"
 
 
+def _digits(scores: pd.Series) -> int:
+    """One decimal for an accuracy. An error gets two, or more if it is in a small unit."""
+    if scores.name == "accuracy":
+        return 1
+    return max(2, 1 - int(np.floor(np.log10(scores.mean())))) if scores.mean() > 0 else 2
+
+
 def score_table(
     results: pd.DataFrame,
     rows: str | list[str] = "method",
@@ -238,7 +262,8 @@ def score_table(
     check_choice("spread", spread, ("std", "sem"))
 
     def cell(group: pd.DataFrame) -> str:
-        scores, digits = (group.rmse, 2) if _score_of(group) == "rmse" else (group.accuracy, 1)
+        scores = group[_score_of(group)]
+        digits = _digits(scores)
         text = f"{scores.mean():.{digits}f}"
         text += f" ± {getattr(scores, spread)():.{digits}f}" if len(group) > 1 else ""
         published = group["published"].mean() if "published" in group else np.nan
@@ -290,22 +315,38 @@ def _verdict(gap: Estimate, rival: Estimate, is_error: bool) -> str:
     return "level" if gap.margin <= (rival.mean / 5 if is_error else 5) else "undecided"
 
 # %% ../nbs/06_experiments.ipynb #766718c6
+def _of_pair(runs: pd.DataFrame, pair: list[str], score: str) -> pd.DataFrame:
+    for name in pair:
+        check_choice("each method", name, runs.method.unique().tolist())
+    if score not in runs:
+        raise ValueError(f"results has no column {score!r}. Leave score out, or add that column.")
+    runs = runs[runs.method.isin(pair)]
+    if "splitter" in runs:
+        first, second = (set(runs.splitter[runs.method == name].dropna()) for name in pair)
+        if first and second and first != second:
+            raise ValueError(
+                f"{pair[0]!r} and {pair[1]!r} were scored on different splits: {min(first)} and "
+                f"{min(second)}. Evaluate both with one splitter."
+            )
+    return runs
+
+
 def _paired(
     runs: pd.DataFrame, pair: list[str], over: str, score: str, test_size: float | str
 ) -> list[object]:
-    runs = runs[runs.method.isin(pair)]
+    runs = _of_pair(runs, pair, score)
     table = runs.pivot_table(score, over, "method").reindex(columns=pair)
     if len(table) < 2 or table.isna().any(axis=None):
         raise ValueError(
-            f"{pair[0]!r} and {pair[1]!r} need a {score} for the same two or more values of "
-            f"{over!r}, and have {table.count().tolist()} of {len(table)}. Check their names, or "
-            "select the rows that both have."
+            f"{pair[0]!r} and {pair[1]!r} need scores for the same two or more values of {over!r}, "
+            f"and have {table.count().tolist()} of {len(table)}. Run more splits, or select the "
+            "rows that both have."
         )
     share = runs[test_size].mean() if isinstance(test_size, str) else test_size
     if check_real("test_size", share, 0) >= 1:
         raise ValueError(f"test_size must be a share of the samples, such as 0.2, got {share:g}.")
     ours, theirs = table.iloc[:, 0], table.iloc[:, 1]
-    digits = ".1f" if score == "accuracy" else ".2f"
+    digits = f".{_digits(runs[score])}f"
     columns = (ours, digits), (theirs, digits), (ours - theirs, f"+{digits}")
     own, rival, gap = (Estimate(float(s.mean()), _margin(s, share), style) for s, style in columns)
     return [own, rival, gap, _verdict(gap, rival, score != "accuracy")]
@@ -335,7 +376,8 @@ def paired_table(
         The share of the samples that a split tests, such as 0.2 for five folds, or the name of
         a column that holds it. It is 0 if the scores come from separate data sets.
     by : str or None, default=None
-        A column, such as "dataset", each of whose values gets rows of its own.
+        A column, such as "dataset", each of whose values gets rows of its own. Without it,
+        several data sets are averaged within each split.
     over : str or None, default=None
         The column that pairs the scores. Several scores with one value of it are averaged.
         None takes "split", or else "run".
@@ -360,13 +402,16 @@ def paired_table(
     check_choice("score", score or "accuracy", ("accuracy", "rmse", "log_loss"))
     over = over or ("split" if "split" in results else "run")
     names = [rivals] if isinstance(rivals, str) else list(rivals)
+    parts = list(results.groupby(by, sort=False)) if by else [("", results)]
     rows = {
         (key, rival): _paired(part, [method, rival], over, score or _score_of(part), test_size)
-        for key, part in (results.groupby(by, sort=False) if by else [("", results)])
+        for key, part in parts
         for rival in names
     }
     index = pd.MultiIndex.from_tuples(list(rows))
     table = pd.DataFrame(list(rows.values()), index, ["score", "rival", "gap", "verdict"])
+    kinds = {score or _score_of(part) for _, part in parts}
+    table.columns.name = " or ".join(sorted(kinds))
     if by is None:
         return table.droplevel(0)
     return table.droplevel(1) if isinstance(rivals, str) else table

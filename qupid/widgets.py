@@ -91,14 +91,15 @@ def explore_orbits(
         raise ValueError("labels must give each cloud one of up to six classes. Select fewer.")
     groups = [[read[i] for i in np.flatnonzero(labels == title)] for title in titles]
     most = max(1, *(len(cloud) for group in groups for cloud in group))
+    frames = [np.vstack(list(map(_data.planar, group))) for group in groups]
     figure = new_figure(max(3, 1.8 * len(titles)), 4.1)
     axes = figure.subplots(2, len(titles), squeeze=False)
 
     def draw(example: int, points: int) -> None:
-        shown = [group[example % len(group)] for group in groups]
-        _data.plot_orbits([cloud[:points] for cloud in shown], titles, ax=axes)
-        for cloud, ax in zip(shown, axes[0]):
-            _data.frame_square(cloud, ax)
+        shown = [group[example % len(group)][:points] for group in groups]
+        _data.plot_orbits(shown, titles, ax=axes)
+        for frame, ax in zip(frames, axes[0]):
+            _data.frame_square(frame, ax)
 
     example = IntSlider(0, max=max(map(len, groups)) - 1)
     return Explorer(figure, draw, example=example, points=IntSlider(most, min=1, max=most))

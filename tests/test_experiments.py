@@ -3,10 +3,12 @@ import sys
 import time
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 from sklearn.dummy import DummyClassifier
 from sklearn.ensemble import RandomForestRegressor
+from sklearn.linear_model import Ridge
 from sklearn.model_selection import KFold
 from sklearn.pipeline import make_pipeline
 
@@ -113,3 +115,13 @@ def test_immune_cells_from_the_command_line(real_data, tmp_path):
     assert main(["reproduce", "immune-cells", "--quick", "--n-jobs", "1", "-o", str(tmp_path)]) == 0
     runs = pd.read_csv(tmp_path / "immune-cells-quick.csv")
     assert runs.dataset.nunique() == 4 and runs.accuracy.mean() > 70
+
+
+def test_evaluate_says_what_it_takes():
+    X, y, trial = np.arange(8.0)[:, None], np.arange(8.0), Trial("line", Ridge())
+    with pytest.raises(ValueError, match="KFold"):
+        evaluate([trial], X, y, 5)
+    with pytest.raises(ValueError, match=r"\[Trial"):
+        evaluate([("line", Ridge())], X, y, KFold(5))
+    with pytest.warns(UserWarning, match="two are called 'line'"):
+        evaluate([trial, trial], X, y, KFold(2))

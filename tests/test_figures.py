@@ -132,7 +132,7 @@ def test_diagrams_on_different_scales_each_fill_a_panel():
     plt.close("all")
 
 
-SEVERAL = "[Cc]hoose one"
+SEVERAL = "Choose one"
 
 
 @pytest.mark.parametrize(
@@ -146,6 +146,14 @@ SEVERAL = "[Cc]hoose one"
         ("explore_pipeline", SAMPLES[0], SEVERAL, lambda given: given[0]),
         ("explore_pipeline", [1, 2], r"\[\[birth, death\]", lambda given: [given]),
         ("explore_pipeline", np.eye(3).cumsum(1), "two columns", lambda given: given[:, 1:]),
+        ("explore_pipeline", SAMPLES[0][1].T, "transpose", np.transpose),
+        (
+            "explore_pipeline",
+            [(1, (0.1, 0.5)), (0, (0, 0.2))],
+            "if degree == 1",
+            lambda given: [pair for degree, pair in given if degree == 1],
+        ),
+        ("explore_filtration", [[0, 0], [1], [2, 2]], "row 1 has 1", lambda given: given[::2]),
         ("explore_heat", [nx.path_graph(3)], SEVERAL, lambda given: given[0]),
         ("explore_heat", [(0, 1), (1, 2), (2, 3)], "from_edgelist", nx.from_edgelist),
     ],

@@ -45,9 +45,15 @@ def test_a_wide_interval_decides_nothing():
 
 def test_scores_that_do_not_pair_are_refused():
     runs = as_runs([1, 2, 3], [2, 3, 5])
-    for bad, rival in ((runs, "typo"), (runs[:-1], "b"), (runs[runs.run == 0], "b")):
-        with pytest.raises(ValueError, match="the same two or more"):
+    for bad, rival, message in (
+        (runs, "typo", "'a', 'b'"),
+        (runs[:-1], "b", "the same two or more"),
+        (runs[runs.run == 0], "b", "the same two or more"),
+        (runs.assign(splitter=runs.method), "b", "different splits"),
+    ):
+        with pytest.raises(ValueError, match=message):
             paired(bad, "a", rival, 0.2)
+    assert str(paired(as_runs([1e-3, 2e-3], [1e-3] * 2, "rmse"), "a", "b", 0).rival)[:6] == "0.0010"
     with pytest.raises(ValueError, match="a share"):
         paired(runs, "a", "b", 20)
 

@@ -239,7 +239,11 @@ def test_a_region_is_drawn_on_the_cells_in_contact():
         regions.birth_min[k] - 1e-9 <= lengths.min() < lengths.max() <= regions.birth_max[k] + 1e-9
     )
     assert cdist(joins[:, 1], samples[1]["tumour"]).min(axis=1).max() == 0
-    assert [text.get_text() for text in ax.get_legend().get_texts()] == ["T", "tumour"]
+    assert [text.get_text() for text in ax.get_legend().get_texts()] == [
+        "T",
+        "other types",
+        "tumour",
+    ]
     for region in range(len(regions)):
         assert (
             str(regions.channel[region])

@@ -72,7 +72,8 @@ def page_of(notebook: Any) -> Path:
 def _readme_verdicts() -> str:
     readme = NOTEBOOKS.with_name("README.md").read_text(encoding="utf-8")
     [section] = re.findall(r"(?s)## Is it for your data\?.+?(?=\n##)", readme)
-    return section.replace("](nbs/", "](")
+    unbroken = re.sub(r" (?=±)|(?<=±) | (?=s\b)", "&nbsp;", section)
+    return unbroken.replace("](nbs/", "](")
 
 
 class Header(Processor):

@@ -8,10 +8,11 @@ __all__ = ['take_cloud', 'take_clouds', 'take_diagram', 'take_graph', 'warn_only
 # %% ../../nbs/internals/plots/doors.ipynb #cad3737d
 import re
 import warnings
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from os import PathLike
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 from scipy import sparse
@@ -20,7 +21,6 @@ from .._input.adjacency import as_adjacency
 from .._input.arrays import as_numbers, cells
 from .._input.clouds import MAX_COORDINATES, as_cloud
 from .._input.frames import named_columns
-from .._input.samples import one_diagram
 from .._shared.types import Floats
 
 # %% ../../nbs/internals/plots/doors.ipynb #a50e4dbc
@@ -35,13 +35,18 @@ def _shape(name: str, given: Any, form: str) -> tuple[int, ...] | None:
     try:
         return np.shape(given)
     except ValueError:
-        raise ValueError(
-            f"{name} must be {form}, got a list whose parts differ in size. If it holds several, "
-            f"choose one, as in {name}[0]."
-        ) from None
+        raise ValueError(f"{name} must be {form}, {_if_ragged(name, given)}.") from None
 
 
-def _refuse(name: str, form: str, shape: tuple[int, ...], remedy: str) -> None:
+def _if_ragged(name: str, parts: Any) -> str:
+    if not all(map(_is_row, parts)):
+        return f"got a list of several. Choose one, as in {name}[0]"
+    usual = Counter(map(np.size, parts)).most_common(1)[0][0]
+    row = next(i for i, part in enumerate(parts) if np.size(part) != usual)
+    return f"but row {row} has {np.size(parts[row])} numbers and others {usual}. Correct that row"
+
+
+def _refuse(name: str, form: str, shape: tuple[int, ...], remedy: str) -> NoReturn:
     remedy = f"Choose one, as in {name}[0]" if len(shape) > 2 else remedy
     raise ValueError(f"{name} must be {form}, got shape {shape}. {remedy}.")
 
@@ -73,23 +78,28 @@ def take_clouds(clouds: Any) -> list[Floats]:
     return [take_cloud(cloud, f"clouds[{i}]") for i, cloud in enumerate(clouds)]
 
 
+def _is_from_gudhi(diagram: Any) -> bool:
+    first = diagram[0] if isinstance(diagram, list) and diagram else None
+    return isinstance(first, tuple) and len(first) == 2 and isinstance(first[1], tuple)
+
+
 def take_diagram(diagram: Any, name: str = "diagram") -> Any:
     """The diagram as it came, since it may have weights."""
     form = "one diagram, with a (birth, death) row for each point"
-    if isinstance(diagram, list) and diagram and isinstance(diagram[0], tuple):
-        try:
-            one_diagram(diagram)
-            return diagram  # such as gudhi's pairs of one degree
-        except ValueError:
-            pass
+    if _is_from_gudhi(diagram):
+        if len({degree for degree, _ in diagram}) > 1:
+            raise ValueError(
+                f"{name} must be {form}, got gudhi's pairs of several degrees. Take one degree, "
+                f"as in [pair for degree, pair in {name} if degree == 1]."
+            )
+        return diagram
     shape = _shape(name, diagram, form)
-    if shape is not None and 0 not in shape and shape[1:] != (2,):
-        is_table = len(shape) == 2 or getattr(getattr(diagram, "dtype", None), "names", None)
-        if not is_table:
-            _refuse(name, form, shape, "Write it as [[birth, death], [birth, death], ...]")
-        if len(shape) == 2:
-            _refuse(name, form, shape, "Pass the two columns of one degree")
-    return diagram
+    if shape is None or 0 in shape or shape[1:] == (2,) or named_columns(diagram) is not None:
+        return diagram
+    remedy = "Write it as [[birth, death], [birth, death], ...]"
+    if len(shape) == 2:
+        remedy = "Pass its transpose" if shape[0] == 2 else "Pass the two columns of one degree"
+    _refuse(name, form, shape, remedy)
 
 
 def take_graph(graph: Any) -> sparse.csr_array:

@@ -37,12 +37,14 @@ _RING: dict[str, Any] = {
 
 def _draw_clouds(clouds: dict[str | None, Any], ax: Axes, chosen: Any = None) -> None:
     """Types that are not among the `chosen`, if any are, are drawn in grey."""
+    grey: str | None = "other types"
     for i, (name, cloud) in enumerate(clouds.items()):
         if name is None:
             plot_cloud(cloud, ax=ax)
             continue
         if chosen and name not in chosen:
-            style: Any = {"color": "0.85", "marker": ".", "zorder": 0.5}
+            style: Any = {"color": "0.85", "marker": ".", "zorder": 0.5, "label": grey}
+            grey = None
         else:  # the first two colours are kept for the effects
             k = chosen.index(name) if chosen else i
             style = {"color": COLOURS[2 + k % 5], "marker": MARKERS[k % 7], "label": plain(name)}

@@ -100,7 +100,9 @@ def _stretch(ax: Axes, axis: str, edges: Floats) -> Floats:
     middle = [len(edges) // 2] if len(edges) >= 10 else []  # with fewer bins, labels would touch
     ticks = np.unique(edges[[0, *middle, -1]])
     digits = next((d for d in range(2, 17) if len({f"{t:.{d}g}" for t in ticks}) == len(ticks)), 17)
-    labels = [f"{tick:.{digits}g}" for tick in ticks]
+    labels = [
+        f"{float(f'{tick:.{digits}g}'):.{max(digits, 4)}g}" for tick in ticks
+    ]  # 150, not 1.5e+02
     if len(edges) > 1 and abs(edges[0]) < (edges[1] - edges[0]) / 20:
         labels[0] = "0"  # closer to zero than the eye can tell
     if len(edges) == 1:
@@ -405,7 +407,8 @@ def plot_pipeline(
     [axes] = panels(ax, 1, 7, (0, 0))
     _draw_points(_points(diagram), axes[0])
     _note_endless(diagram, axes[0])
-    axes[0].set_title("diagram")
+    births, deaths = one_diagram(diagram).points().T
+    axes[0].set_title("diagram, by |death - birth|" if (deaths < births).any() else "diagram")
     axes[0].yaxis.label.set_size("small" if unit else "medium")
     axes[0].locator_params(nbins=2)
     for panel, scale, title in ((axes[1], 0, "uniform grid"), (axes[2], alpha, "log-scaled grid")):

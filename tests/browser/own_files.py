@@ -41,7 +41,7 @@ def images(folder, rng, other):
 def series(folder, rng, other):
     parts = []
     for i in range(12):
-        time = np.arange(50 + i)
+        time = pd.date_range("2024-01-01", periods=50 + i) if other else np.arange(50 + i)
         table = {"time": time, "machine": f"M{i}", "state": i % 2, "load": rng.random(len(time))}
         parts.append(pd.DataFrame(table | ({"heat": rng.random(len(time))} if other else {})))
     pd.concat(parts).to_csv(folder / "readings.csv", index=False)
