@@ -9,7 +9,7 @@ QUARTO_VERSION := 1.9.38
 EXPERIMENTS := orbit orbit-transforms orbit-resolution orbit-timing orbit-best \
 	graphs graphs-sweep graphs-diagonal graphs-best mutag immune-cells immune-sweep immune-raw immune-best \
 	new-data series-scales image-scales graph-labels connectomes learning-curve small-data \
-	false-alarms power pair-power pair-alarms lung comparison auto-alpha
+	false-alarms random-alarms power pair-power pair-alarms lung comparison auto-alpha
 
 .PHONY: demo setup venv lab export refresh lint test test-data test-browser quarto docs bench bench-specialists bench-scale results pins
 

@@ -17,6 +17,7 @@ from typing import Any, NoReturn, get_args
 
 import qupid
 from ._files import inputs as _inputs
+from ._shared.alerts import InfinityWarning
 from ._shared.types import DiagramFormat, PointFormat
 from ._studies.catalogue import EXPERIMENTS
 
@@ -233,8 +234,8 @@ def _vectorize(args: argparse.Namespace) -> None:
             found = qupid.AlphaPersistence(degrees, n_jobs=args.n_jobs).transform(samples)
             samples = [dict(zip(degrees, diagrams)) for diagrams in found]
         if not args.model:
-            with warnings.catch_warnings():  # the readers have settled what "never dies"
-                warnings.filterwarnings("ignore", ".*never dies")
+            # The readers have settled what "never dies".
+            with warnings.catch_warnings(action="ignore", category=InfinityWarning):
                 model.fit(samples)
         write_features(
             args.output,

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
-from ._input.clouds import as_cloud, cloud_doubts
+from ._input.clouds import as_cloud, cloud_doubts, with_like_axes
 from ._persistence.alpha import alpha_diagrams, choose_planar, in_order
 from ._persistence.cost import affordable_workers, largest_union_cost, triangulation_cost
 from ._persistence.cubical import close_at
@@ -25,6 +25,7 @@ from qupid._persistence.makers import (
     by_name,
     channels_by_name,
     compute_each,
+    sizes_of,
     warn_once,
 )
 from qupid._persistence.pairs import (
@@ -230,7 +231,7 @@ class DensityPersistence(DiagramMaker):
         """
         neighbors, samples = self._check_params(), self._samples(X)
         if self._has_pairs():
-            return self._labelled_like(X, self._with_pairs(samples))
+            return self._with_pairs(X, samples)
         names, clouds = by_name(samples, partial(as_cloud, squared=True))
         warn_once(clouds, cloud_doubts)
         workers = affordable_workers(clouds, triangulation_cost, self.n_jobs)
@@ -239,32 +240,41 @@ class DensityPersistence(DiagramMaker):
         found = compute_each(compute, clouds, workers, "threads" if fast else None)
         channels = [f"k{k}_h{degree}" for k in neighbors for degree in (0, 1)]
         if names is None:
-            return self._labelled_like(X, [dict(zip(channels, diagrams)) for diagrams in found])
-        return self._labelled_like(X, channels_by_name(found, names, len(samples), channels))
+            found = [dict(zip(channels, diagrams)) for diagrams in found]
+        found = channels_by_name(found, names, len(samples), channels)
+        return self._labelled_like(X, found, sizes=sizes_of(clouds.values(), names, len(samples)))
 
     def _has_pairs(self) -> bool:
         return check_pairs(self.pairs) != []
 
+    def _known_types(self) -> list[str]:
+        paired = [name for pair in check_pairs(self.pairs) or () for name in pair]
+        return [*getattr(self, "types_", ()), *paired]
+
     def _tissue(self, samples: list[Any]) -> tuple[Tissue, dict[str, dict[str, Floats]]]:
         """The types and pairs, and each sample's clouds."""
-        names, clouds = by_name(samples, partial(as_cloud, squared=True))
+        samples = list(map(with_like_axes, samples))
+        names, clouds = by_name(samples, partial(as_cloud, squared=True), self._known_types())
         each = iter(clouds.values())
         read = {f"sample {i}": dict(zip(names or (), each)) for i in range(len(samples))}
         known = None if names is None else sorted({*names, *getattr(self, "types_", ())})
         types = with_paired_types(self.pairs, known, len(samples))
         return Tissue.of(types, self.pairs, self._check_params(), shared_coordinates(read)), read
 
-    def _with_pairs(self, samples: list[Any]) -> list[Any]:
+    def _with_pairs(self, X: Any, samples: list[Any]) -> list[Any]:
         tissue, read = self._tissue(samples)
         clouds = {f"{i}, cloud {name!r}": c for i, each in read.items() for name, c in each.items()}
         warn_once(clouds, cloud_doubts)
         workers = affordable_workers(read, largest_union_cost, self.n_jobs)
         fast = choose_planar(list(clouds.values()), "density")
         compute = partial(_tissue_diagrams, tissue=tissue, fast=fast)
-        return compute_each(compute, read, workers, "threads" if fast else None)
+        found = compute_each(compute, read, workers, "threads" if fast else None)
+        return self._labelled_like(
+            X, found, sizes=sizes_of(clouds.values(), tissue.types, len(read))
+        )
 
     def _sources(self, sample: Any) -> dict[Any, tuple[Any, int]]:
-        names, clouds = by_name([sample], as_cloud)
+        names, clouds = by_name([with_like_axes(sample)], as_cloud, self._known_types())
         if names is not None:
             named = dict(zip(names, clouds.values()))
             coordinates = max((cloud.shape[1] for cloud in named.values()), default=0)

@@ -20,6 +20,7 @@ from qupid._persistence.makers import (
     by_name,
     channels_by_name,
     compute_each,
+    sizes_of,
     warn_once,
 )
 from ._shared.parameters import check_jobs, check_wholes
@@ -108,9 +109,8 @@ class AlphaPersistence(DiagramMaker):
         # The compiled path's triangulation holds the GIL, so a large job is worth some processes.
         large = fast and sum(map(len, clouds.values())) >= 10**6 and len(clouds) > 1
         found = compute_each(compute, clouds, workers, None if large else "threads")
-        return self._labelled_like(
-            X, channels_by_name(found, names, len(samples), [f"h{k}" for k in degrees])
-        )
+        found = channels_by_name(found, names, len(samples), [f"h{k}" for k in degrees])
+        return self._labelled_like(X, found, sizes=sizes_of(clouds.values(), names, len(samples)))
 
     def _sources(self, sample: Any) -> dict[Any, tuple[Any, int]]:
         degrees = self._check_params()

@@ -15,11 +15,20 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._inference import summary
-from ._inference.design import Design, check_design, make_design, span
-from ._inference.energy import channel_vectors, energies, explained_share, squared_distances
+from ._inference.curves import span
+from ._inference.design import Design, check_design, make_design
+from ._inference.doubts import check_memory, warn_of_doubts
+from qupid._inference.energy import (
+    channel_summary,
+    channel_vectors,
+    energies,
+    explained_share,
+    squared_distances,
+)
 from ._inference.permutations import Permutations, holm, pvalues, standardized
 from qupid._inference.regions import (
     Boxes,
+    Points,
     group_names,
     region_columns,
     separate_regions,
@@ -28,9 +37,9 @@ from qupid._inference.regions import (
 from ._inference.study import Study, read_study
 from ._inference.summary import LEVEL
 from ._input.channels import Batch
-from ._input.mixups import warn_of_clouds
+from ._input.mixups import warn_of_mixups
 from ._input.samples import read_batch
-from ._input.targets import check_order
+from ._input.targets import check_order, index_of
 from ._shared.parameters import check_whole
 from ._shared.progress import progress
 from ._shared.types import DataFrame, Floats, Samples, Seed
@@ -71,8 +80,13 @@ class Comparison:
         its ranges from "birth_min" to "persistence_max", the group that it has "more_in",
         the "difference" between the highest and the lowest group in points for each sample,
         each group's mean, and a "pvalue" that is corrected for all regions of all channels.
-        The means are adjusted as the test is. For a number the groups are "lower y" and
-        "higher y", and for survival "lower risk" and "higher risk".
+        The means are as counted, with each patient counting once. Where "adjusted" is True,
+        "more_in" and "difference" allow for the blocks, pairing and covariates, as the test
+        does. For a number the groups are "lower y" and "higher y", and for survival "lower
+        risk" and "higher risk".
+    counts : pandas.DataFrame
+        Each sample has a row with its points in each region, as counted. The columns are the
+        index of `regions`, so column 0 is the strongest region.
     pairs : pandas.DataFrame
         With three classes or more, each pair has a row: "first", "second", and the "effect"
         and "pvalue" of a test on those two alone, corrected by Holm's method. They are NaN
@@ -88,9 +102,25 @@ class Comparison:
     _groups: list[object] = field(init=False)
     _labels: np.ndarray = field(init=False)
     _study: Study | None = field(init=False, default=None)
+    _index: Any = field(init=False, default=None)
     _resampling: tuple[int, int] = field(init=False)  # the count and the seed, for `pairs`
     _by_chance: float = field(init=False)
     _notes: tuple[str, ...] = field(init=False, default=())
+
+    @cached_property
+    def counts(self) -> pd.DataFrame:
+        """The points of each sample in each region."""
+        import pandas as pd
+
+        columns, count = {}, len(self._batch)
+        for channel in self._batch.channels:
+            regions = self.regions[self.regions.channel == channel.name]
+            points = Points.of(channel)
+            for region in regions.itertuples():
+                mass = points.mass * points.inside(region)
+                columns[region.Index] = np.bincount(points.sample, mass, count)
+        index = range(count) if self._index is None else self._index
+        return pd.DataFrame(columns, index, self.regions.index)
 
     @cached_property
     def pairs(self) -> pd.DataFrame:
@@ -133,19 +163,20 @@ def _test(batch: Batch, study: Study, permutations: Permutations) -> Comparison:
 
     design, result = permutations.design, Comparison()
     total, scores, effects, boxes = np.zeros((len(batch),) * 2), [], [], []
-    with progress("compare", len(batch.channels), "channel") as bar:
+    with progress("compare", 2 * len(batch.channels) + 1, unit="") as bar:
+        permutations.tick = bar.update
         for channel in batch.channels:
-            # Each channel is scored under every permutation, as a whole and by its best box.
-            squares = squared_distances(design, channel_vectors(channel))
+            # Each channel is scored under every permutation, by its best box and as a whole.
             boxes.append(Boxes.of(channel, permutations))
+            squares = squared_distances(design, channel_vectors(channel))
             whole = standardized(energies(permutations, squares))
             scores.append(np.maximum(whole, standardized(boxes[-1].largest) - _BOX_HANDICAP))
             effects.append(explained_share(design, squares))
             total += squares
-            bar.update()
+            del squares  # before the next is made
+        together = standardized(energies(permutations, total))
 
     # The first permutation is the true one. It must beat the best score of the others.
-    together = standardized(energies(permutations, total))
     best = np.max([together, *scores], axis=0)
     result.pvalue, result.effect = float(pvalues(best[:1], best)[0]), explained_share(design, total)
     columns = {"pvalue": pvalues(np.array(scores)[:, 0], best), "effect": effects}
@@ -166,17 +197,23 @@ def _regions(boxes: list[Boxes], design: Design, groups: list[Any], overall: flo
     return [row for _, row in found]
 
 # %% ../nbs/09_groups.ipynb #8bd490dc
+def _design(batch: Batch, study: Study) -> Design:
+    numbers = any(values.dtype.kind == "f" for values in study.covariates.values())
+    return make_design(study, [channel_summary(c) for c in batch.channels] if numbers else ())
+
+
 def _test_pair(
     batch: Batch, study: Study, pair: tuple[int, int], count: int, seed: int
 ) -> tuple[Any, ...]:
     rows, two = study.pair(*pair)
-    design = make_design(two)
+    batch = batch.select(rows)
+    design = _design(batch, two)
     try:
         check_design(two, design)
     except ValueError:
         return *two.classes, np.nan, np.nan
     permutations = Permutations.draw(design, count, np.random.default_rng(seed))
-    result = _test(batch.select(rows), two, permutations)
+    result = _test(batch, two, permutations)
     return *two.classes, result.effect, result.pvalue
 
 # %% ../nbs/09_groups.ipynb #40e64477
@@ -215,10 +252,12 @@ def compare(
         The seed for the permutations.
     blocks : array-like of shape (samples,) or None, default=None
         The batch or site of each sample. Outcomes are compared and permuted within each. If
-        a patient's samples lie in several, the blocks are adjusted for as a covariate is.
+        a patient's samples lie in several, the blocks count as a category among the covariates.
     covariates : frame, dict, array-like or None, default=None
         Columns to adjust for, with a row for each sample. Numbers are adjusted for along a
-        smooth curve. Text and categorical columns are categories.
+        smooth curve in their ranks. Text and categorical columns are categories. Outcomes are
+        permuted among samples that are alike in them. You are warned if the study is too small
+        for that, or if its classes do not overlap, and a constant column is refused.
     outcome : {"classes", "number", "survival"}, default="classes"
         What y is. A number is used by its rank, so an ordered categorical will do too.
 
@@ -238,20 +277,24 @@ def compare(
     batch, rng = read_batch(diagrams), np.random.default_rng(random_state)
     if len(batch) > _MAX_SAMPLES:
         raise ValueError(f"the limit is {_MAX_SAMPLES:,} samples. Compare a random part of them.")
-    warn_of_clouds(batch.channels)
+    warn_of_mixups(batch.channels)
     check_order(diagrams=diagrams, y=y, groups=groups, blocks=blocks, covariates=covariates)
     count = check_whole("n_resamples", n_resamples, 1, 10**7)
     study = read_study(y, len(batch), groups, blocks, covariates, outcome)
-    design = make_design(study)
-    check_design(study, design)
-    permutations = Permutations.draw(design, count, rng)
-    summary.warn_of_doubts(batch, study, permutations)
+    with progress("design", None, unit=""):
+        design = _design(batch, study)
+        check_design(study, design)
+        check_memory(batch, design, count)
+        permutations = Permutations.draw(design, count, rng)
+        warn_of_doubts(batch, study, permutations)
 
     result = _test(batch, study, permutations)
-    result._batch, result._study = batch, study
+    result._batch, result._study = batch.copy(), study
+    result._index = index_of(diagrams)
     result._resampling = count, int(rng.integers(2**31))
     result._groups, result._labels = group_names(study), unit_groups(design)[design.unit]
     result._by_chance = span(design.residuals).shape[1] / design.freedom
     result._method = "\n".join(summary.describe(study, permutations))
-    result._notes = tuple(summary.notes(batch, study, design))
+    sizes = summary.cloud_sizes(diagrams, batch)
+    result._notes = tuple(summary.notes(sizes, study, design, result.pvalue))
     return result

@@ -18,6 +18,7 @@ from ._input.guesses import one_spelling
 from ._persistence.filtrations import Vertices
 from ._persistence.graphs import extended_diagrams, label_heat, signatures
 from ._persistence.makers import DiagramMaker, compute_each, warn_once
+from ._shared.alerts import InputWarning
 from ._shared.compiler import choose
 from ._shared.parameters import check_jobs, check_real
 from ._shared.types import Floats, Graph, OpenEnded
@@ -164,6 +165,7 @@ class HeatKernelPersistence(DiagramMaker):
                 warnings.warn(
                     f"no vertex has a label under {name!r}. Check the name. To give a matrix labels, "
                     f"pass {{'adjacency': matrix, {name!r}: labels}}.",
+                    InputWarning,
                     stacklevel=2,
                 )
         return self._labelled_like(X, compute_each(compute, graphs, self.n_jobs))

@@ -31,6 +31,7 @@ from ._input import headings as _headings
 from ._input.arrays import cells
 from ._input.frames import as_frame
 from ._input.guesses import announce
+from ._shared.alerts import InputWarning
 from ._shared.parameters import check_choice, check_real
 from ._shared.types import Array, DataFrame, Floats, Image, Labelled, PathName, Sample
 
@@ -124,7 +125,9 @@ def read_diagrams(
         }
     [table] = tables.values()
     if table.width == 0:
-        warnings.warn(f"{path}: the file is empty, so its sample has no points.", stacklevel=2)
+        warnings.warn(
+            f"{path}: the file is empty, so its sample has no points.", InputWarning, stacklevel=2
+        )
         return Labelled()
     sample = table_diagrams(table, source.format, columns, by, infinity, merge)
     if source.degrees and by is None and columns is None:

@@ -16,7 +16,7 @@ from sklearn.utils.validation import check_is_fitted
 from ._binning import bands as _bands
 from ._binning.views import VIEWS, RootScaler, finish
 from ._files import model_file as _model_file
-from ._input.mixups import Magnitudes, learn_magnitudes, warn_if_unlike, warn_of_clouds
+from ._input.mixups import Magnitudes, learn_magnitudes, warn_if_unlike, warn_of_mixups
 from ._input.samples import read_batch
 from ._persistence.makers import with_index
 from ._shared.types import Array, ChannelName, Floats, PathName, Samples
@@ -231,7 +231,7 @@ class MultiQupid(TransformerMixin, BaseEstimator):
             )
             for name, view in views.items()
         ]
-        warn_of_clouds(samples.channels)
+        warn_of_mixups(samples.channels)
         self._magnitudes = learn_magnitudes(samples.channels)
         self._adopt(views, scalers, samples.headings)
         return parts

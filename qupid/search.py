@@ -18,7 +18,7 @@ from sklearn.metrics import r2_score
 from sklearn.utils.validation import check_is_fitted
 
 from ._binning.blocks import check_values
-from ._input.mixups import Magnitudes, learn_magnitudes, warn_if_unlike, warn_of_clouds
+from ._input.mixups import Magnitudes, learn_magnitudes, warn_if_unlike, warn_of_mixups
 from ._input.samples import read_batch
 from qupid._input.targets import (
     check_order,
@@ -140,7 +140,7 @@ class _Search(BaseEstimator):
         channels, headings = samples.channels, samples.headings
         for channel in channels:
             check_values(channel)
-        warn_of_clouds(channels)
+        warn_of_mixups(channels)
         classes, targets = self._read_targets(y, len(samples))
         mass = check_weights(sample_weight, len(samples))
         mass = with_class_weights(getattr(self, "class_weight", None), mass, classes, targets)
@@ -159,7 +159,8 @@ class _Search(BaseEstimator):
         weights = None if mass is None else mass[rows]
         training = kind(models, samples, targets[rows], weights, splits, len(classes), self.n_jobs)
         with warnings.catch_warnings():  # scikit-learn's trees take many small classes for numbers
-            warnings.filterwarnings("ignore", "The number of unique classes")
+            if self.candidates is None:
+                warnings.filterwarnings("ignore", category=UserWarning, module="sklearn")
             self._search(training)
         if isinstance(training, OurTraining) and splits.copies is not None:
             warn_of_near_copies(training.first_vectors(), training.truth(), copies)

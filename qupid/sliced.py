@@ -18,7 +18,7 @@ from ._binning.grid_learning import point_out_stand_ins
 from ._binning.slices import Slices, fill_slices, learn_slices, warn_if_beyond
 from ._files import model_file as _model_file
 from ._input.channels import Batch
-from ._input.mixups import learn_magnitudes, warn_if_unlike, warn_of_clouds
+from ._input.mixups import learn_magnitudes, warn_if_unlike, warn_of_mixups
 from ._input.samples import read_batch
 from ._persistence.makers import with_index
 from ._shared.parameters import check_choice, check_dtype, check_whole
@@ -99,7 +99,7 @@ class SlicedQupid(TransformerMixin, BaseEstimator):
         """
         settings, batch = self._check_params(), read_batch(X)
         slices = {channel.name: learn_slices(channel, *settings) for channel in batch.channels}
-        warn_of_clouds(batch.channels)
+        warn_of_mixups(batch.channels)
         for channel in batch.channels:
             point_out_stand_ins(channel)
         return self._adopt(slices, batch.headings, learn_magnitudes(batch.channels))

@@ -21,9 +21,10 @@ from ._binning.transforms import check_basis
 from ._binning.vectors import Plan, choose_loops, vectorize
 from ._files import model_file as _model_file
 from ._input.channels import Batch, Channel
-from ._input.mixups import Magnitudes, learn_magnitudes, warn_if_unlike, warn_of_clouds
+from ._input.mixups import Magnitudes, learn_magnitudes, warn_if_unlike, warn_of_mixups
 from ._input.samples import read_batch
 from ._persistence.makers import with_index
+from ._shared.alerts import QupidWarning
 from ._shared.parallel import threads_for
 from ._shared.parameters import check_dtype, check_jobs
 from qupid._shared.types import (
@@ -340,6 +341,7 @@ class Qupid(TransformerMixin, BaseEstimator):
         if changed:
             warnings.warn(
                 f"{changed[0]} has changed since fit, and has no effect until you fit again.",
+                QupidWarning,
                 stacklevel=3,
             )
 
@@ -357,7 +359,7 @@ class Qupid(TransformerMixin, BaseEstimator):
         )
         own = not isinstance(X, Batch)  # else the estimator that we are part of does this
         if own and self.coordinates != "raw":
-            warn_of_clouds(channels)
+            warn_of_mixups(channels)
         self._magnitudes = learn_magnitudes(channels) if own else {}
         return self._adopt(*found, batch.headings)
 

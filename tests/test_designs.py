@@ -1,6 +1,7 @@
 """`compare` in untidy studies: held to vegan and to plain formulas, and its advice followed."""
 
 import pickle
+from dataclasses import replace
 from pathlib import Path
 
 import matplotlib.pyplot as plt
@@ -13,6 +14,7 @@ from numpy.testing import assert_allclose
 from scipy.spatial.distance import cdist
 
 from qupid import AlphaPersistence, compare
+from qupid._inference.curves import curve, span
 from qupid._inference.design import make_design
 from qupid._inference.energy import energies, explained_share, squared_distances
 from qupid._inference.permutations import Permutations, pvalues
@@ -66,6 +68,15 @@ def hole(result):
 def test_it_agrees_with_adonis2(name, y, options):
     vegan = pd.read_csv(ORACLE / "answers.csv", index_col=0).loc[name]
     x, permutations = TABLE.filter(like="x."), permuted(y, 99_999, **options)
+    if name == "covariates":  # vegan was given these columns, and shuffled all samples
+        design, columns = (
+            permutations.design,
+            np.c_[curve(TABLE.age.to_numpy(), 4), TABLE.sex == "m"],
+        )
+        design = replace(
+            design, nuisance=span(design.centre(design.means @ columns)), cells=design.strata
+        )
+        permutations = Permutations.draw(design, 99_999, np.random.default_rng(0))
     squares = cdist(x, x, "sqeuclidean")
     found = energies(permutations, squares)
     assert found[0] == pytest.approx(vegan.sum_of_squares)
@@ -147,8 +158,8 @@ def test_regions_are_corrected_across_channels_and_never_surer_than_the_test():
     boxes = [Boxes.of(Channel(name, with_holes(y)), permuted(y)) for name in "ab"]
     boxes[1].observed[:], boxes[1].largest[:] = 0, 0
     boxes[0].largest[1:], boxes[1].largest[1:10] = 0, 2
-    assert _regions(boxes, design, [0, 1], 0)[0][-1] == 10 / 252
-    assert _regions(boxes, design, [0, 1], 0.045)[0][-1] == 0.045
+    assert _regions(boxes, design, [0, 1], 0)[0][-2] == 10 / 252
+    assert _regions(boxes, design, [0, 1], 0.045)[0][-2] == 0.045
 
 
 @pytest.mark.parametrize(
@@ -203,7 +214,7 @@ def test_a_region_points_the_way_that_the_test_does(argument):
     X = with_holes(2 + 8 * (batch == "late") + 2 * (y == "treated"))
     region = hole(compare(X, y, None, 999, 0, **{argument: batch}))
     assert (region.more_in, region.difference) == ("treated", pytest.approx(2))
-    assert region["mean in treated"] == pytest.approx(8)
+    assert region.adjusted and (region["mean in treated"], region["mean in control"]) == (6, 8)
 
 
 def test_more_cells_are_pointed_out_and_the_advice_works():
@@ -260,7 +271,7 @@ def test_covariates_in_any_container_unit_or_order():
     expected = compare(X, TABLE.two, None, 199, 0, covariates=given)
     for same in (
         given[["sex", "age"]].assign(age=1e9 - 365 * given.age),
-        given.assign(sex=pd.Categorical(1 * (given.sex == "m")), same=1.0),
+        given.assign(sex=pd.Categorical(1 * (given.sex == "m"))),
         pl.from_pandas(given),
         pa.table(given),
         given.to_dict("list"),
@@ -316,6 +327,7 @@ SURVIVAL = {"outcome": "survival"}
             {"covariates": {"age": [50] * 23 + ["?"]}},
             "'age' mixes numbers with '\\?', at sample 23",
         ),
+        ({"covariates": {"size": [2] * 24}}, "'size' is 2 for every sample"),
         ({"covariates": {"age": [np.inf] * 24}}, "infinite for sample 0"),
         (SURVIVAL, "columns 'time' and 'event'"),
         (SURVIVAL | {"y": LIVES.assign(event=LIVES.event + 1)}, "is 2 for sample.*status == 2"),

@@ -14,7 +14,7 @@ for module in reference.public_modules():
     for name in (name for name in module.__all__ if not name.isupper()):
         PUBLIC[name] = getattr(module, name)
         PUBLIC |= {f"{name}.{k}": v for k, v in reference.members(PUBLIC[name]).items()}
-CALLABLE = [name for name, thing in PUBLIC.items() if callable(thing)]
+CALLABLE = [name for name, thing in PUBLIC.items() if reference.has_signature(thing)]
 
 
 def items(thing, kind):

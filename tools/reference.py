@@ -39,6 +39,10 @@ def members(thing: Any) -> dict[str, Any]:
     }
 
 
+def has_signature(thing: Any) -> bool:
+    return callable(thing) and not (inspect.isclass(thing) and issubclass(thing, Warning))
+
+
 def sections(thing: Any) -> list[Any]:
     return griffe.Docstring(inspect.getdoc(thing) or "").parse("numpy", warnings=False)
 
@@ -87,6 +91,8 @@ def _drawings(name: str) -> list[Cell]:
 
 def lesson(name: str, module: str) -> str:
     """A link to the chapter that defines a name, or else to the page that uses it most."""
+    if module == "exceptions":
+        return "The book lists it in [What your input means](../guides/input.ipynb#warnings)."
     defining = [c for c in _cells() if re.search(rf"(?m)^(def|class) {name}\b", c.source)]
     using = [c for c in _cells() if re.search(rf"\b{name}\(", c.source)]
     using = [c for c in using if not c.page.startswith(("api/", "internals/"))]
@@ -155,7 +161,7 @@ def _entry(name: str, thing: Any, module: str) -> Iterator[str]:
     if isinstance(thing, int):
         yield f"This limit is {thing:,}."
         return
-    if callable(thing):
+    if has_signature(thing):
         yield f"```python\n{_signature(name.rpartition('.')[2], thing)}\n```"
     summary, *rest = _docstring(thing)
     yield summary if "." in name else f"{summary} {lesson(name, module)}"

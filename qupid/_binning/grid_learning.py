@@ -29,6 +29,7 @@ from qupid._binning.grids import (
 )
 from .._input.channels import Channel, Packed
 from .._input.infinity import suspect_death
+from .._shared.alerts import InfinityWarning
 from .._shared.compiler import load
 from .._shared.parallel import run_tasks
 from .._shared.types import Floats
@@ -94,6 +95,7 @@ def point_out_stand_ins(channel: Channel) -> None:
         warnings.warn(
             f'channel {channel.name!r}: a death of {value:g} may mean "never dies", but is read as '
             f"a number. If so, write np.inf in its place, or use read_diagrams(infinity={value!r}).",
+            InfinityWarning,
             stacklevel=2,
         )
 

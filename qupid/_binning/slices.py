@@ -14,6 +14,7 @@ import numpy as np
 from .blocks import Block, blocks, spans
 from .._input.channels import Channel
 from .._input.guesses import announce
+from .._shared.alerts import UnlikeTrainingWarning
 from .._shared.types import Array, Floats, Indices
 
 # %% ../../nbs/internals/binning/slices.ipynb #21736a60
@@ -114,4 +115,5 @@ def warn_if_beyond(channel: Channel, slices: Slices) -> None:
                     f"{high:.3g}, so its distances to others there come out too small"
                 )
                 where = f"sample {span[i]}, channel {channel.name!r}"
-                return announce(where, reading, "Fit on all the diagrams that you will compare")
+                remedy = "Fit on all the diagrams that you will compare"
+                return announce(where, reading, remedy, UnlikeTrainingWarning)

@@ -87,4 +87,4 @@ def cached_diagrams(
             with atomic_write(path) as draft:
                 np.savez(draft, *points, names=names, offsets=offsets, seconds=seconds)
     samples = [dict(zip(names, diagrams)) for diagrams in zip(*packed)]
-    return PackedSamples(samples, dict(zip(names, packed))), seconds
+    return PackedSamples.of(samples, dict(zip(names, packed))), seconds

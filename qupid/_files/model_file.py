@@ -76,12 +76,16 @@ _WRITERS = {"qupid": "Qupid", "multiqupid": "MultiQupid", "slicedqupid": "Sliced
 
 def _magnitudes(document: dict[str, Any]) -> dict[ChannelName, Any]:
     rows = document.get("magnitudes", [])
-    return {name: (float(low), float(high), int(count)) for name, low, high, count in rows}
+    found: dict[ChannelName, Any] = {}
+    for name, low, high, count in [*rows, *document.get("medians", [])]:
+        found[name] = (*found.get(name, ()), float(low), float(high), int(count))
+    return found
 
 
 def _dump(path: PathName, kind: str, body: dict[str, Any], magnitudes: Any) -> None:
-    rows = [[name, *found] for name, found in magnitudes.items()]
-    document = {"format": kind, "version": VERSION, **body, "magnitudes": rows}
+    rows = [[name, *found[:3]] for name, found in magnitudes.items()]
+    medians = [[name, *found[3:]] for name, found in magnitudes.items() if found[3:]]
+    document = {"format": kind, "version": VERSION, **body, "magnitudes": rows, "medians": medians}
     text = json.dumps(document, indent=1, allow_nan=False).encode() + b"\n"
     if len(text) > MAX_BYTES:
         raise ValueError(f"{path}: a model file holds {MAX_BYTES >> 20} MiB. Pickle this model.")

@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 
 from .._input.frames import named_columns
+from .._input.guesses import listed
 from .._input.targets import encode_classes, per_sample
 from .._shared.parameters import check_choice
 from .._shared.types import Array, Floats, Indices
@@ -74,7 +75,7 @@ def _numbers(name: str, values: Array) -> Floats | None:
 def _measures(name: str, given: Any, count: int) -> Floats:
     values = per_sample(name, given, count)
     if getattr(getattr(given, "dtype", None), "ordered", False):
-        return np.asarray(getattr(given, "cat", given).codes, np.float64)
+        return np.array(getattr(given, "cat", given).codes, np.float64)
     if (numbers := _numbers(name, values)) is None:
         raise ValueError(
             f"{name} must hold numbers, but sample 0 has {values.tolist()[0]!r}. Convert it with "
@@ -105,6 +106,12 @@ def _covariates(given: Any, count: int) -> dict[str, Array]:
         declared = kind.startswith(("categor", "enum", "dictionary"))
         numbers = None if declared else _numbers(where, values)
         found[str(name)] = as_codes(values) if numbers is None else numbers
+        if not np.ptp(found[str(name)]):
+            raise ValueError(
+                f"{where} is {values.tolist()[0]!r} for every sample, so it adjusts for nothing. "
+                "Leave it out. If it should count the cells of a dict of clouds, len counts the "
+                "types: use sum(map(len, cloud.values()))."
+            )
     return found
 
 # %% ../../nbs/internals/inference/study.ipynb #9d3a5908
@@ -115,7 +122,14 @@ def _survival(y: Any, count: int) -> tuple[Floats, Array]:
             "with outcome='survival', y must be a frame with the columns 'time' and 'event', as "
             "in pd.DataFrame({'time': days, 'event': died})."
         )
-    time, event = (_measures(f"y[{key!r}]", columns[key], count) for key in ("time", "event"))
+    time = _measures("y['time']", columns["time"], count)
+    status = per_sample("y['event']", columns["event"], count)  # its values, and never its codes
+    if (event := _numbers("y['event']", status)) is None:
+        raise ValueError(
+            f"y['event'] holds text: {listed(np.unique(status).tolist())}. It must be True for an "
+            "event, and False if the time is censored. Write status == '...', with the text that "
+            "means that the event happened."
+        )
     for i in np.flatnonzero(time < 0):
         raise ValueError(f"y['time'] is {time[i]:g} for sample {i}. Correct it, or drop it.")
     for i in np.flatnonzero(~np.isin(event, [0, 1])):

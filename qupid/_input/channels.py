@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain, pairwise
 from operator import is_
-from typing import Any, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,7 +19,7 @@ from .infinity import with_infinity
 from .._shared.types import Array, ChannelName, Floats, Indices
 
 # %% auto #0
-__all__ = ['MOST_COPIED', 'Weighted', 'Packed', 'Channel', 'Batch', 'PackedSamples']
+__all__ = ['MOST_COPIED', 'Weighted', 'Packed', 'Channel', 'Batch', 'CloudSizes', 'PackedSamples']
 
 # %% ../../nbs/internals/input/channels.ipynb #1c17e3f1
 @dataclass(frozen=True, eq=False)
@@ -160,6 +160,14 @@ class Batch:
         rows = range(len(self)) if np.array_equal(rows, range(len(self))) else list(rows)
         return Batch([channel.select(rows) for channel in self.channels])
 
+    def copy(self) -> Batch:
+        """A batch that no later edit to the caller's arrays can reach."""
+        channels = []
+        for channel in self.channels:
+            weights = {row: values.copy() for row, values in channel.weights.items()}
+            channels.append(Channel(channel.name, Packed.of(list(channel.diagrams)), weights))
+        return Batch(channels, self.headings)
+
     def as_dicts(self) -> list[dict[ChannelName, Any]]:
         """Plain samples for other people's code, each with every channel."""
         return [
@@ -171,12 +179,27 @@ class Batch:
         ]
 
 # %% ../../nbs/internals/input/channels.ipynb #ca91495e
+class CloudSizes(NamedTuple):
+    counts: Indices  # of each sample's points
+    named: bool  # True if the samples are dicts of clouds
+
+
 class PackedSamples(list[Any]):
-    def __init__(self, samples: list[Any], channels: dict[Any, Packed], index: Any = None) -> None:
-        super().__init__(samples)
-        self._channels, self._samples, self._sizes = channels, list(self), list(map(len, self))
-        self._parts = list(self._contents())
-        self.source_index = index  # the pandas index of the data that they were made from
+    """Other code may build one as it would a list, and then nothing is packed."""
+
+    _channels: dict[Any, Packed] | None = None
+    _samples: Sequence[Any] = ()
+    _sizes: list[int]
+    _parts: list[Any]
+    source_index: Any = None  # the pandas index of the data that they were made from
+    cloud_sizes: CloudSizes | None = None
+
+    @classmethod
+    def of(cls, samples: list[Any], channels: dict[Any, Packed]) -> PackedSamples:
+        made = cls(samples)
+        made._channels, made._samples = channels, list(made)
+        made._sizes, made._parts = list(map(len, made)), list(made._contents())
+        return made
 
     def _contents(self) -> Iterator[Any]:
         """Every name and every diagram."""
@@ -188,7 +211,7 @@ class PackedSamples(list[Any]):
 
     def packed(self) -> dict[Any, Packed] | None:
         """The channels, if they are still what the list holds."""
-        same = self.in_order() and list(map(len, self)) == self._sizes
+        same = self._channels and self.in_order() and list(map(len, self)) == self._sizes
         return self._channels if same and all(map(is_, self._contents(), self._parts)) else None
 
     def __reduce_ex__(self, protocol: Any) -> Any:

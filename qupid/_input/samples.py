@@ -6,6 +6,7 @@
 __all__ = ['EMPTY', 'one_diagram', 'read_batch']
 
 # %% ../../nbs/internals/input/samples.ipynb #bc1516eb
+import re
 import warnings
 from collections.abc import Mapping, Sequence
 from numbers import Integral
@@ -16,8 +17,10 @@ import numpy as np
 
 from .arrays import as_list, as_numbers, cells
 from .channels import MOST_COPIED, Batch, Channel, Packed, PackedSamples, Weighted
-from .foreign import from_foreign, is_dionysus
+from .foreign import from_foreign, is_dionysus, is_gudhi
 from .frames import named_columns
+from .guesses import tidied
+from .._shared.alerts import UnlikeTrainingWarning
 from .._shared.types import Array, ChannelName, Labelled, OpenEnded
 
 # %% ../../nbs/internals/input/samples.ipynb #eff44514
@@ -158,6 +161,25 @@ def _channel_names(samples: list[Any]) -> list[ChannelName]:
     return names
 
 
+def _spelling(name: ChannelName) -> ChannelName:
+    return re.sub(r" ?([_=]) ?", r"\1", tidied(name)) if isinstance(name, str) else name
+
+
+def _in_one_spelling(samples: list[Any], known: Sequence[ChannelName]) -> list[Any]:
+    """Give one name to channels that differ in stray spaces, as "CD8 _h0" and "CD8_h0" do."""
+    names = {name for sample in samples for name in sample} - set(known)
+    spellings = {
+        _spelling(name): name
+        for name in [*sorted(names, key=lambda k: (len(str(k)), str(k)))[::-1], *known]
+    }
+    renamed = {name: spellings[_spelling(name)] for name in names}
+    if all(name == new for name, new in renamed.items()):
+        return samples
+    if any(len({renamed.get(name, name) for name in s}) < len(s) for s in samples):
+        return samples  # one sample has both, so they are meant to differ
+    return [type(s)((renamed.get(name, name), d) for name, d in s.items()) for s in samples]
+
+
 def _check_channels(samples: list[Any], names: Sequence[ChannelName], fitted: bool) -> None:
     expected = set(names)
     unseen: dict[ChannelName, int] = {}
@@ -181,6 +203,7 @@ def _check_channels(samples: list[Any], names: Sequence[ChannelName], fitted: bo
         warnings.warn(
             f"sample {i} has points in channel {name!r}, but {origin} {list(names)}, so they are "
             "left out. To use them, fit on samples that have that channel.",
+            UnlikeTrainingWarning,
             stacklevel=2,
         )
 
@@ -189,6 +212,8 @@ def _packed_channels(X: Any, names: Sequence[ChannelName] | None) -> list[Channe
     """The channels of what a maker returned, if they are those that are wanted."""
     packed = X.packed() if isinstance(X, PackedSamples) else None
     if not packed or packed.keys() != set(names or packed):
+        return None
+    if not names and len({_spelling(name) for name in packed}) < len(packed):
         return None
     order = names or (sorted(packed) if isinstance(X[0], Labelled) else packed)
     return [Channel(name, packed[name]) for name in order]
@@ -219,6 +244,7 @@ def _channels(X: list[Any], names: Any, headings: Sequence[Any] | None) -> list[
             samples[i] = dict(zip(names, map(sample.get, headings)))
         elif labelled and all(isinstance(d, list) and not d for d in sample.values()):
             samples[i] = Labelled()  # what gudhi returns when it has nothing to report
+    samples = _in_one_spelling(samples, names or ())
     fitted, names = names is not None, names or _channel_names(samples)
     _check_channels(samples, names, fitted)
     return [_as_channel(name, [sample.get(name, EMPTY) for sample in samples]) for name in names]
@@ -234,6 +260,11 @@ def read_batch(
         return X
     if channels := _packed_channels(X, names):
         return Batch(channels)
+    if is_gudhi(X):
+        raise ValueError(
+            "X is one result of gudhi's persistence(), and must be a list of them, with one for "
+            "each sample. For one sample, pass [X]."
+        )
     columns = _frame_columns(X)
     X = _frame_rows(columns, names, headings) if columns else as_list(X, "samples")
     batch = Batch(_plain_channels(X, names) or _channels(X, names, headings))

@@ -14,6 +14,7 @@ from .._binning.blocks import blocks, spans
 from .._input.channels import Channel
 from .._input.guesses import announce
 from .._persistence.rounding import group_close
+from .._shared.alerts import DesignWarning
 from .._shared.types import Array, Floats, Indices
 
 # %% ../../nbs/internals/learning/copies.ipynb #fe16b179
@@ -82,4 +83,4 @@ def warn_of_near_copies(vectors: Array, targets: Floats, copies: Indices) -> Non
             "they are nearly the same, as are most samples to some other, so scores_ is too high"
         )
         remedy = "If they come from one recording, image or patient, pass that as groups"
-        announce(f"samples {rows[i]} and {rows[j]}", reading, remedy)
+        announce(f"samples {rows[i]} and {rows[j]}", reading, remedy, DesignWarning)

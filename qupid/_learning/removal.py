@@ -19,6 +19,7 @@ from sklearn.utils import gen_batches
 from .._input.channels import Weighted
 from .._input.samples import read_batch
 from .._persistence.makers import DiagramMaker
+from .._shared.alerts import UnlikeTrainingWarning
 from .._shared.progress import progress
 from .._shared.types import Floats
 
@@ -148,7 +149,7 @@ def examine(model: Any, sample: Any, target: Any) -> Findings:
     ask, question = _question(after, diagrams, target)
     whole, rows, bare = float(ask([diagrams])[0]), [], diagrams
     with progress("explain", None, "prediction") as bar, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", ".*is unlike the training")  # we have made them so
+        warnings.simplefilter("ignore", UnlikeTrainingWarning)  # we have made them so
         for channel in (channel for channel in channels if len(channel.diagrams[0])):
             name, points = channel.name, channel.points()
             effects = _effects(ask, whole, diagrams, name, points, bar)

@@ -19,6 +19,7 @@ from sklearn.utils.metadata_routing import get_routing_for_object
 from sklearn.utils.validation import has_fit_parameter
 
 from .._input.targets import per_sample
+from .._shared.alerts import DesignWarning
 from .._shared.parameters import check_whole
 from .._shared.types import Floats, Indices
 
@@ -33,6 +34,7 @@ class Splits:
     folds: list[Fold]
     # If one sample may be held out at a time: a number for each, which its copies share.
     copies: Indices | None = None
+    trial: int = 1  # how many of the first folds a cheap trial runs
 
     @classmethod
     def one_by_one(cls, count: int) -> "Splits":
@@ -53,6 +55,27 @@ class Splits:
 def _enough(folds: list[Fold]) -> list[Fold]:
     return folds[: 1 + 999 // len(folds[0][1])]
 
+# %% ../../nbs/internals/learning/splits.ipynb #77a31b5c
+def _covering(folds: list[Fold], y: Any, share: float, least: int) -> tuple[list[Fold], int]:
+    """The folds in a new order, and how many of the first hold enough of each class."""
+    y = y if y.dtype.kind == "i" else np.zeros(len(y), np.intp)  # a regression is one class
+    held, known = (
+        np.array([np.bincount(y[fold[side]], minlength=y.max() + 1) for fold in folds])
+        for side in (1, 0)
+    )
+    held *= known > 0  # no model finds a class that it has not met
+    totals = held.sum(axis=0)
+    if share:
+        share = max(share, least / totals[totals > 0].min(initial=len(y)))
+    wanted, chosen = np.minimum(np.maximum(np.floor(share * totals), 1), totals), list[int]()
+    while wanted.any() or not chosen:
+        gains = (np.minimum(held, wanted) / totals.clip(1)).sum(axis=1)
+        gains[chosen] = -1
+        chosen.append(int(gains.argmax()) if chosen or share else 0)
+        wanted = (wanted - held[chosen[-1]]).clip(0)
+    rest = [fold for k, fold in enumerate(folds) if k not in chosen]
+    return [folds[k] for k in chosen] + rest, len(chosen)
+
 # %% ../../nbs/internals/learning/splits.ipynb #be68f8c3
 def _shuffled(cv: Any, y: Any, groups: Indices, seed: int) -> list[Fold]:
     classes = y.dtype.kind == "i"  # as against a regression's floats
@@ -67,7 +90,8 @@ def _shuffled(cv: Any, y: Any, groups: Indices, seed: int) -> list[Fold]:
     splitter = kinds[not alone](count, shuffle=True, random_state=seed)
     with warnings.catch_warnings(action="ignore", category=UserWarning):  # of the small classes
         folds = list(splitter.split(y, y, None if alone else groups))
-    return _enough([fold for fold in folds if len(fold[1])])
+    folds, needed = _covering([fold for fold in folds if len(fold[1])], y, 0, 1)
+    return folds[: max(needed, len(_enough(folds)))]
 
 
 def _without_copies(train: Indices, test: Indices, copies: Indices) -> Indices:
@@ -95,19 +119,22 @@ def make_splits(cv: Any, y: Any, groups: Any, rows: Indices, copies: Indices, se
     if not isinstance(cv, Integral):
         folds = _own_folds(cv, y, groups, rows)
     elif groups is None:
-        return Splits(_shuffled(cv, y[rows], copies, seed), copies)
+        folds, trial = _covering(_shuffled(cv, y[rows], copies, seed), y[rows], 0, 1)
+        return Splits(folds, copies, trial)
     else:
         codes = np.unique(groups[rows].astype(str), return_inverse=True)[1]
         folds = _shuffled(cv, y[rows], codes, seed)
+    folds, trial = _covering(folds, y[rows], 0.25, 20)
     purged = [(_without_copies(train, test, copies), test) for train, test in folds]
     if all(len(train) for train, _ in purged):
-        return Splits(purged)
+        return Splits(purged, None, trial)
     warnings.warn(
         "a fold trains only on copies of the samples that it holds out, so scores_ will be too "
         "high. Leave cv and groups at their defaults, or drop the copies.",
+        DesignWarning,
         stacklevel=3,
     )
-    return Splits(folds)
+    return Splits(folds, None, trial)
 
 # %% ../../nbs/internals/learning/splits.ipynb #6fd6fa4d
 def fit_with_groups(model: Any, X: Any, y: Any, groups: Any, method: str = "fit") -> Any:

@@ -137,7 +137,7 @@ class OurTraining(Training):
         if (learner := last.learner.for_trial(len(self.y), self.classes)) is None:
             return self._validate(name)
         if learner.needs_folds(splits):
-            splits = Splits(splits.folds[:1], splits.copies)
+            splits = Splits(splits.folds[: splits.trial], splits.copies)
         self.tried[name] = type(last)(learner)
         return self._table(name, self.tried[name], splits)
 

@@ -17,6 +17,7 @@ import numpy as np
 import psutil
 from joblib import effective_n_jobs
 
+from .._shared.alerts import PerformanceWarning
 from .._shared.types import Floats
 
 # %% ../../nbs/internals/persistence/cost.ipynb #0e46e643
@@ -63,6 +64,7 @@ def affordable_workers(
         warnings.warn(
             f"{where}: {cost.what} will be slow: roughly {math.ceil(cost.seconds / 60):,} min and "
             f"{cost.bytes / 1e9:.1f} GB of memory. {cost.remedy}.",
+            PerformanceWarning,
             stacklevel=4,
         )
     return max(1, min(effective_n_jobs(n_jobs), int(room / cost.bytes)))

@@ -17,7 +17,7 @@ from sklearn import get_config
 from sklearn.base import BaseEstimator, TransformerMixin
 
 from .._input.arrays import as_list, cells, distinct_names
-from .._input.channels import Packed, PackedSamples
+from .._input.channels import CloudSizes, Packed, PackedSamples
 from .._input.frames import named_columns
 from .._input.guesses import announce, one_spelling
 from .._input.targets import check_order
@@ -26,7 +26,7 @@ from .._shared.parameters import check_choice
 from .._shared.types import Labelled
 
 # %% auto #0
-__all__ = ['with_index', 'pack', 'DiagramMaker', 'report', 'warn_once', 'compute_each', 'by_name', 'channels_by_name']
+__all__ = ['with_index', 'pack', 'DiagramMaker', 'report', 'warn_once', 'compute_each', 'by_name', 'sizes_of', 'channels_by_name']
 
 # %% ../../nbs/internals/persistence/makers.ipynb #bc72eef7
 def _keeps_index(estimator: Any, X: Any) -> bool:
@@ -137,11 +137,15 @@ class DiagramMaker(TransformerMixin, BaseEstimator):
     def _read(self, X: Any, read: Callable[[str, Any], Any]) -> dict[str, Any]:
         return {f"sample {i}": read(f"sample {i}", s) for i, s in enumerate(self._samples(X))}
 
-    def _labelled_like(self, X: Any, samples: list[Any], channels: Any = None) -> Any:
+    def _labelled_like(
+        self, X: Any, samples: list[Any], channels: Any = None, sizes: CloudSizes | None = None
+    ) -> Any:
         """The samples as they are returned. They are packed, unless `channels` already holds them."""
         if not _keeps_index(self, X):
-            index = X.index if hasattr(X, "iloc") and len(X) == len(samples) else None
-            return PackedSamples(samples, channels or pack(samples), index)
+            made = PackedSamples.of(samples, channels or pack(samples))
+            made.source_index = X.index if hasattr(X, "iloc") and len(X) == len(samples) else None
+            made.cloud_sizes = sizes
+            return made
         import pandas as pd
 
         return pd.Series(np.fromiter(samples, object, len(samples)), X.index, name="diagrams")
@@ -204,7 +208,7 @@ def compute_each(
 
 # %% ../../nbs/internals/persistence/makers.ipynb #fe5ec040
 def by_name(
-    samples: Sequence[Any], read: Callable[[str, Any], Any]
+    samples: Sequence[Any], read: Callable[[str, Any], Any], known: Iterable[str] = ()
 ) -> tuple[list[str] | None, dict[str, Any]]:
     """The sorted names if the samples are dicts, and each sample's part of each name in turn."""
     wheres = [f"sample {i}" for i in range(len(samples))]
@@ -213,7 +217,7 @@ def by_name(
     for where, sample in zip(wheres, samples):
         if not isinstance(sample, Mapping):
             raise ValueError(f"{where}: expected a dict of clouds by name, as others are.")
-    spellings = one_spelling(str(name) for sample in samples for name in sample)
+    spellings = one_spelling((str(name) for sample in samples for name in sample), known)
     named = [distinct_names(where, sample, spellings) for where, sample in zip(wheres, samples)]
     names, parts = sorted({name for sample in named for name in sample}), {}
     for where, sample in zip(wheres, named):
@@ -221,6 +225,12 @@ def by_name(
             part = f"{where}, cloud {name!r}"
             parts[part] = read(part, sample.get(name, ()))
     return names, parts
+
+
+def sizes_of(clouds: Iterable[Any], names: list[str] | None, count: int) -> CloudSizes:
+    """The points of each sample, given the parts that `by_name` returned."""
+    sizes = np.array(list(map(len, clouds)), np.intp)
+    return CloudSizes(sizes.reshape(count, len(sizes) // max(count, 1)).sum(axis=1), bool(names))
 
 
 def channels_by_name(

@@ -18,6 +18,7 @@ from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
 from .._input.guesses import listed
+from .._shared.alerts import LabelWarning
 from .._shared.types import Floats
 
 TypePair = tuple[str, str]
@@ -83,7 +84,7 @@ def with_paired_types(pairs: Any, known: list[str] | None, samples: int) -> list
         )
         if samples > 1:
             raise ValueError(message)
-        warnings.warn(message, stacklevel=3)
+        warnings.warn(message, LabelWarning, stacklevel=3)
     return sorted(known + unknown)
 
 # %% ../../nbs/internals/persistence/pairs.ipynb #d3c9f8c3

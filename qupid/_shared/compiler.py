@@ -18,6 +18,7 @@ from importlib.util import find_spec
 from typing import Any
 
 from . import compile_ahead
+from .alerts import PerformanceWarning
 from .parameters import check_choice
 
 # %% ../../nbs/internals/shared/compiler.ipynb #42d8c9e5
@@ -66,6 +67,7 @@ def load(job: str, may_compile: bool = True) -> Any:
                 loaded[job] = None
                 warnings.warn(
                     f"the compiled path failed to load, so {job} take the plain one: {error}",
+                    PerformanceWarning,
                     stacklevel=2,
                 )
             finally:

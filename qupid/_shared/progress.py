@@ -63,7 +63,9 @@ def progress(label: str, total: float | None, unit: str = "sample") -> Iterator[
     watched = wanted and (cell is not None or sys.stderr.isatty())
     options: dict[str, Any] = {"file": cell, "position": 0, "ncols": 80} if cell else {}
     if not unit:
-        options["bar_format"] = "{l_bar}{bar}| [{elapsed}<{remaining}]"
+        options["bar_format"] = (
+            "{l_bar}{bar}| [{elapsed}<{remaining}]" if total else "{desc} [{elapsed}]"
+        )
     bar = tqdm(
         desc=label,
         total=total,

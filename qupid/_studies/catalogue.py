@@ -66,6 +66,7 @@ EXPERIMENTS = {
         "Log loss at 20, 40 and 100 samples, beside logistic regression.",
     ),
     "false-alarms": ("simulations", "How often compare finds a difference where there is none."),
+    "random-alarms": ("simulations", "The same in random designs, and again in the worst of them."),
     "power": ("simulations", "How often it finds a true one, beside two other tests."),
     "pair-power": ("tissue_runs", "How often pairs of cell types tell simulated tissues apart."),
     "pair-alarms": ("tissue_runs", "How often they find a difference where there is none."),

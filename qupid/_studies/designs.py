@@ -116,6 +116,58 @@ def _survival(
         "outcome": "survival",
     }
 
+# %% ../../nbs/internals/studies/designs.ipynb #2936b48f
+def _among_noise(link: Callable[[Any], Any], record: Callable[[Any], Any], rng: Any) -> Call:
+    """One number sets both y and the size, and three beside it are pure noise."""
+    z, *noise = rng.normal(size=(4, 30))
+    return {
+        "diagrams": images(rng, 0.3 * link(z)),
+        "y": link(z) + rng.normal(0, 0.5, 30),
+        "covariates": np.transpose([record(z), *noise]),
+        "outcome": "number",
+    }
+
+
+def _small_arm(rng: Any) -> Call:
+    z = rng.normal(size=40)
+    y = (z + rng.normal(0, 0.5, 40)).argsort().argsort() >= 35
+    return {"diagrams": images(rng, 0.3 * z), "y": y, "covariates": np.exp(z)}
+
+
+def _varied_site(in_both: bool, rng: Any) -> Call:
+    """A site of 12 is ten times as varied as one of 30, and has 6 of the 8 cases."""
+    patient = np.r_[np.arange(42), [20] * in_both].astype(int)
+    small, y = patient < 12, np.isin(patient, [0, 1, 2, 3, 4, 5, 12, 13])
+    diagrams = images(rng, rng.normal(0, np.where(np.arange(42) < 12, 0.3, 0.03))[patient])
+    if in_both:
+        return {"diagrams": diagrams, "y": y, "groups": patient, "blocks": np.r_[small[:-1], True]}
+    return {"diagrams": diagrams, "y": y, "covariates": np.where(small, "small", "large")}
+
+
+def _cohorts(rng: Any) -> Call:
+    """A cohort of 10 in 40 has been followed ten times as long, and has larger images."""
+    early, death = np.arange(40) < 10, rng.exponential(1, 40)
+    end = np.where(early, 3, 0.3)
+    return {
+        "diagrams": images(rng, 0.4 * early),
+        "y": {"time": np.minimum(death, end), "event": death <= end},
+        "covariates": {"cohort": np.where(early, "early", "late")},
+        "outcome": "survival",
+    }
+
+
+def _interaction(rng: Any) -> Call:
+    """What matters is the product of two numbers, and neither of them alone."""
+    numbers = rng.normal(size=(40, 2))
+    product = numbers.prod(axis=1)
+    y = product + rng.normal(0, 1, 40)
+    return {
+        "diagrams": images(rng, 0.15 * product),
+        "y": y,
+        "covariates": numbers,
+        "outcome": "number",
+    }
+
 # %% ../../nbs/internals/studies/designs.ipynb #af62a554
 def _without(argument: str, design: Callable[[Any], Call], rng: Any) -> Call:
     return design(rng) | {argument: None}
@@ -152,10 +204,19 @@ DESIGNS: dict[str, dict[str, Callable[..., Call]]] = {
         "survival that goes with age": partial(_survival, 0.3, aging=0.7),
         "censoring that goes with the images": partial(_survival, 0.5, leaving=0.7),
     },
+    "awkward covariates": {
+        "a skewed one, and three irrelevant": partial(_among_noise, np.positive, np.exp),
+        "a V-shaped effect, and three irrelevant": partial(_among_noise, np.abs, np.positive),
+        "5 against 35, the five at the top": _small_arm,
+        "a varied site with most of the cases": partial(_varied_site, False),
+        "the same as blocks, a patient in both": partial(_varied_site, True),
+        "a cohort with longer follow-up": _cohorts,
+    },
     "controls": {
         "patients not declared": partial(_without, "groups", partial(_patients, [6, 6], None, 0.3)),
         "batches not declared": partial(_without, "blocks", _batches),
         "20% more cells, not declared": partial(_without, "covariates", _more_cells),
+        "an interaction, not declared": _interaction,
         "one group is more varied": partial(_independent, [12, 12], spread=0.3),
     },
 }

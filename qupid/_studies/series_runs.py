@@ -17,6 +17,7 @@ import numpy as np
 import pandas as pd
 
 from .. import datasets
+from .._shared.alerts import InputWarning
 from .._shared.types import Floats
 from .protocol import SEED, Bench, Data
 from ..experiments import Trial, load_results
@@ -61,7 +62,7 @@ def _in_folder(folder: Path) -> Iterator[tuple[Data, int]]:
             if unseen := set(truth) - set(y):
                 raise ValueError(f"its training part lacks the class {min(unseen)!r}")
         except (OSError, ValueError) as error:
-            warnings.warn(f"{name} is left out: {error}.", stacklevel=2)
+            warnings.warn(f"{name} is left out: {error}.", InputWarning, stacklevel=2)
             continue
         title, found = (
             name if names.count(name) == 1 else path.relative_to(folder).as_posix(),

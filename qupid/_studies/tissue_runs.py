@@ -21,6 +21,7 @@ from sklearn.preprocessing import StandardScaler
 
 from .. import datasets
 from .._files.cache import versions
+from .._inference.curves import leading_components
 from .._inference.design import make_design
 from .._inference.energy import energies, explained_share, squared_distances
 from .._inference.permutations import Permutations, pvalues, standardized
@@ -107,9 +108,11 @@ def compare_features(
     outcome: str = "classes",
 ) -> tuple[float, float]:
     """The p-value and the effect."""
-    design = make_design(read_study(y, len(features[0]), groups, None, covariates, outcome))
+    features = [StandardScaler().fit_transform(table) for table in features]
+    study = read_study(y, len(features[0]), groups, None, covariates, outcome)
+    design = make_design(study, list(map(leading_components, features)))
     permutations = Permutations.draw(design, count, np.random.default_rng(rng))
-    squares = [squared_distances(design, StandardScaler().fit_transform(f)) for f in features]
+    squares = [squared_distances(design, f) for f in features]
     total = np.sum(squares, axis=0)
     best = np.max([standardized(energies(permutations, s)) for s in (total, *squares)], axis=0)
     return float(pvalues(best[:1], best)[0]), explained_share(design, total)

@@ -14,6 +14,7 @@ from sklearn.base import BaseEstimator
 from .._inference.regions import Points
 from .._input.samples import read_batch
 from .._persistence.makers import DiagramMaker
+from .._shared.alerts import InputWarning
 from .._shared.parameters import check_whole
 from .._shared.types import Array
 from ..differences import Comparison
@@ -130,6 +131,7 @@ def _inside(result: Comparison, row: Any, maker: Any, sample: Any) -> tuple[Any,
         warnings.warn(
             "this sample's diagram is not among those that were compared. Unless the sample is "
             "new, pass the maker with the settings that you used then.",
+            InputWarning,
             stacklevel=3,
         )
     inside = (row.birth_min <= points.birth) & (points.birth <= row.birth_max)

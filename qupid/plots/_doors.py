@@ -20,6 +20,7 @@ from scipy import sparse
 from .._input.adjacency import as_adjacency
 from .._input.arrays import as_numbers, cells
 from .._input.clouds import MAX_COORDINATES, as_cloud
+from .._input.foreign import is_gudhi
 from .._input.frames import named_columns
 from .._shared.types import Floats
 
@@ -78,15 +79,10 @@ def take_clouds(clouds: Any) -> list[Floats]:
     return [take_cloud(cloud, f"clouds[{i}]") for i, cloud in enumerate(clouds)]
 
 
-def _is_from_gudhi(diagram: Any) -> bool:
-    first = diagram[0] if isinstance(diagram, list) and diagram else None
-    return isinstance(first, tuple) and len(first) == 2 and isinstance(first[1], tuple)
-
-
 def take_diagram(diagram: Any, name: str = "diagram") -> Any:
     """The diagram as it came, since it may have weights."""
     form = "one diagram, with a (birth, death) row for each point"
-    if _is_from_gudhi(diagram):
+    if is_gudhi(diagram):
         if len({degree for degree, _ in diagram}) > 1:
             raise ValueError(
                 f"{name} must be {form}, got gudhi's pairs of several degrees. Take one degree, "

@@ -147,6 +147,9 @@ def interface():
     for module in [qupid, *(importlib.import_module(f"qupid.{name}") for name in names)]:
         for name in module.__all__:
             thing, title = getattr(module, name), f"{module.__name__}.{name}"
+            if inspect.isclass(thing) and issubclass(thing, Warning):
+                found[title] = None
+                continue
             found[title] = signature(thing) if callable(thing) else None
             for member in dir(thing) if inspect.isclass(thing) and module is not qupid else ():
                 if not member.startswith("_"):
