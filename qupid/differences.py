@@ -102,6 +102,7 @@ class Comparison:
     _groups: list[object] = field(init=False)
     _labels: np.ndarray = field(init=False)
     _study: Study | None = field(init=False, default=None)
+    _design: Design | None = field(init=False, default=None)
     _index: Any = field(init=False, default=None)
     _resampling: tuple[int, int] = field(init=False)  # the count and the seed, for `pairs`
     _by_chance: float = field(init=False)
@@ -289,7 +290,7 @@ def compare(
         warn_of_doubts(batch, study, permutations)
 
     result = _test(batch, study, permutations)
-    result._batch, result._study = batch.copy(), study
+    result._batch, result._study, result._design = batch.copy(), study, design
     result._index = index_of(diagrams)
     result._resampling = count, int(rng.integers(2**31))
     result._groups, result._labels = group_names(study), unit_groups(design)[design.unit]

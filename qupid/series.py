@@ -6,15 +6,23 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ._input.sequences import Variables, as_variables, check_axes, check_lengths, frame_samples
+from ._persistence.cost import Cost, affordable_workers
 from ._persistence.filtrations import Cubes, Times
 from ._persistence.makers import DiagramMaker, report
-from ._persistence.valleys import TOO_COARSE, batch_diagrams, curves, has_scale
+from qupid._persistence.valleys import (
+    TOO_COARSE,
+    batch_diagrams,
+    curves,
+    has_scale,
+    series_diagrams,
+)
 from ._shared.compiler import choose
 from ._shared.parameters import check_jobs, check_scales, check_wholes
 from ._shared.types import Floats, Labelled, OpenEnded
@@ -41,6 +49,21 @@ def _as_samples(
                     if name.removesuffix("_when").endswith(f"_s{scale:g}"):
                         own.pop(name, None)
     return diagrams
+
+# %% ../nbs/api/series.ipynb #fc9fe498
+_MANY_STEPS, _STRETCH = 10**6, 2**13
+
+
+def _cost(samples: list[Variables], settings: Any) -> Cost:
+    each = [series for sample in samples for series in sample.values()]
+    longest, steps = max(each, key=len), sum(map(len, each))
+    stretch = longest[max(len(longest) - _STRETCH, 0) // 2 :][:_STRETCH]
+    differences, scales, times = settings
+    found, _ = series_diagrams([stretch], differences, scales, times, False)
+    output = sum(packed.points.nbytes for packed in found.values()) * steps / len(stretch)
+    copies = 1 if len(each) == 1 else 2  # while the runs are joined
+    remedy = "Cut the series into windows and transform a few at a time, or use fewer scales"
+    return Cost(90 * len(longest) + copies * output, 0, f"{steps:,} steps", remedy)
 
 # %% ../nbs/api/series.ipynb #48d6a316
 class SeriesPersistence(DiagramMaker):
@@ -116,6 +139,8 @@ class SeriesPersistence(DiagramMaker):
         kind = OpenEnded if self.scales is not None else dict if lone else Labelled
         differences, scales, times = settings
         steps = sum(len(series) for sample in samples for series in sample.values())
+        if steps > _MANY_STEPS:
+            affordable_workers({"X": samples}, partial(_cost, settings=settings), 1)
         sweeps = 2 * len(differences) * len(scales) * (1 + 4 * times)
         fast = choose("series", saving=sweeps * (5e-6 * len(samples) + 1e-8 * steps))
         # Plain diagrams of a short series take less time to make than to send back from a worker.

@@ -305,7 +305,7 @@ def explore_comparison(diagrams: Samples | None = None, y: ArrayLike | None = No
     ax = figure.subplots()
 
     def draw(samples: int) -> None:
-        _comparison.draw_channel(results[samples], channel, f" ({unit})" if unit else "", ax)
+        _comparison.draw_map(results[samples], channel, f" ({unit})" if unit else "", ax)
         ax.set_title(f"{samples} samples in each group: p = {results[samples].pvalue:.2g}")
 
     return Explorer(figure, draw, samples=SelectionSlider(options=list(results), value=most))

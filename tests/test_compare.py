@@ -64,7 +64,8 @@ def test_when_nothing_differs():
         found = compare(diagrams, Y, n_resamples=199, random_state=0)
         assert found.pvalue > 0.05 and found.regions.empty and "No difference" in str(found)
     [ax] = plot_comparison(found)
-    assert not ax.lines and not ax.patches and "No difference" in ax.texts[0].get_text()
+    assert not ax.patches and "No difference" in ax.get_title()
+    assert [set(line.get_ydata()) for line in ax.figure.axes[1].lines] == [{1}, {1}]
     plt.close("all")
 
 

@@ -246,7 +246,7 @@ def test_a_number():
     for same in (np.exp(dose), grades, pd.Series(grades), dates):
         assert compare(X, same, None, 999, 0, outcome="number").effect == result.effect
     [ax] = plot_comparison(result)
-    assert [t.get_text() for t in ax.get_legend().get_texts()] == ["lower y", "higher y"]
+    assert [t.get_text() for t in ax.figure.axes[1].get_xticklabels()] == ["lower y", "higher y"]
     plt.close("all")
 
 
@@ -262,6 +262,7 @@ def test_survival():
     days = lives.assign(time=pd.to_timedelta(lives.time, "D"), event=1 * lives.event)
     for same in (days, pl.from_pandas(lives), pa.table(lives), lives.to_records(), dict(lives)):
         assert compare(X, same, patient, 999, 0, outcome="survival").pvalue == result.pvalue
+    assert "Samples: 48. Their patients have 18 events" in str(result)
     assert len(plot_comparison(result)[0].patches) == len(result.regions)
     plt.close("all")
 

@@ -69,12 +69,32 @@ def test_a_planted_hole_is_found_by_any_model(tail):
     table = explain(model, HOLED)
     first = table.iloc[0]
     assert first.channel == 1
-    if isinstance(tail[-1], qupid.QupidClassifier):  # its blend of kernels moves less than trees do
+    if isinstance(tail[-1], qupid.QupidClassifier):  # the next test shows why
         assert first.effect > max(0.05, 20 * abs(table.effect[1]))
     else:
         assert first.effect > 0.1
     distances = np.linalg.norm(HOLED[list(first.dies_at)] - CENTRE, axis=1)
     assert len(distances) == 3 and distances.max() < 0.3
+
+
+def test_it_is_the_blend_that_gives_a_planted_hole_a_small_effect(monkeypatch):
+    """The race keeps only kernels, which also read the crowding around the hole."""
+    maker = AlphaPersistence(squared=False)
+    [(islands, loops)], X = maker.transform([HOLED]), maker.transform(CLOUDS)
+    filled = np.delete(loops, np.ptp(loops, axis=1).argmax(), axis=0)
+
+    def effect_and_model():
+        model = qupid.QupidClassifier(random_state=0).fit(X, Y)
+        before, after = model.predict_proba([[islands, loops], [islands, filled]])[:, 1]
+        effect = explain(make_pipeline(maker, model), HOLED).effect[0]
+        assert effect == pytest.approx(before - after)  # all that the model itself moves
+        return effect, model
+
+    effect, raced = effect_and_model()
+    assert effect < 0.1 and all(name.endswith("kernel") for name in raced.estimators_)
+    monkeypatch.setattr("qupid._learning.training.worth_racing", lambda copies: False)
+    effect, full = effect_and_model()
+    assert effect > 0.1 and "all views, trees" in full.estimators_
 
 
 def test_the_hole_is_drawn_where_it_is_and_the_other_class_sees_it_reversed():

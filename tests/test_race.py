@@ -2,10 +2,13 @@
 
 import numpy as np
 import pytest
+from scipy import stats
+from sklearn.model_selection import GroupKFold, KFold, LeaveOneGroupOut
 
 from qupid import QupidClassifier
 from qupid._learning import features, learners
 from qupid._learning.race import finalists
+from qupid._learning.splits import make_splits
 
 TRUTH, NOISE, OTHER = np.random.default_rng(0).normal(size=(3, 300, 1))
 
@@ -83,3 +86,53 @@ def test_a_kernel_gets_a_fair_trial_among_many_classes():
     shapes = rng.random((70, 12, 2)).cumsum(axis=2)
     model = QupidClassifier(random_state=0).fit(shapes[y] + rng.normal(0, 0.02, (420, 12, 2)), y)
     assert model.scores_["fine counts, kernel"] > 0.97
+
+
+def patients(rng, y, patient):
+    """One channel of forty tells the classes apart, and only a candidate that needs folds sees it."""
+    sizes = np.exp(rng.normal(0, 0.1, (patient.max() + 1, 40)))[patient]
+    sizes[:, 3] *= 1 + 0.6 * y
+    return [list(rng.random((40, 12, 2)).cumsum(axis=2) * size[:, None, None]) for size in sizes]
+
+
+@pytest.mark.parametrize("cv", [3, LeaveOneGroupOut(), GroupKFold(3)], ids=str)
+@pytest.mark.parametrize("rare", [2, 4])
+def test_the_race_keeps_the_one_model_that_finds_a_rare_class(rare, cv):
+    rng, patient = np.random.default_rng(4), np.arange(240) // 8
+    y, truth = 1 * (patient >= 30 - rare), np.arange(100) % 2
+    model = QupidClassifier(class_weight="balanced", cv=cv, random_state=0)
+    model.fit(patients(rng, y, patient), y, groups=patient)
+    assert model.score(patients(rng, truth, np.arange(100)), truth) > 0.8
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_trial_holds_out_every_class_that_can_be_learned(seed):
+    rng = np.random.default_rng(seed)
+    patient = np.arange(30).repeat(rng.integers(1, 120 if seed % 4 == 0 else 9, 30))
+    y = np.digitize(patient, np.sort(rng.choice(range(2, 29, 2), 3, replace=False)))
+    cv = [3, LeaveOneGroupOut(), GroupKFold(5), KFold(10), 10][seed % 5]
+    rows = np.arange(len(y))
+    splits = make_splits(cv, y, None if seed % 5 == 3 else patient, rows, rows, seed)
+    tried = {
+        k for train, test in splits.folds[: splits.trial] for k in set(y[test]) & set(y[train])
+    }
+    assert tried == {k for train, test in splits.folds for k in set(y[test]) & set(y[train])}
+    assert len(tried) >= 2 and len(set(splits.held_out)) == len(splits.held_out)
+
+
+def test_each_class_has_its_own_recall():
+    """The rare class looks just like the common one, so it is never found."""
+    y = np.repeat([0, 1, 2], [40, 20, 4])
+    points = np.random.default_rng(0).random((64, 10, 2)) + 3 * (y == 1)[:, None, None]
+    recalls = QupidClassifier(random_state=0).fit(points.cumsum(axis=2), y).recalls_
+    assert recalls[1] == 1 and recalls[0] > 0.9 and recalls[2] < 0.3
+
+
+def test_an_importances_error_is_that_of_its_samples(easy):
+    X, y = easy[0][:60], easy[1][:60]
+    model = QupidClassifier(random_state=0).fit(X[:30], y[:30])
+    found = model.channel_importances(X[30:], y[30:], n_repeats=1, random_state=0).loc[0]
+    order, own = np.random.default_rng(0).permutation(30), (np.arange(30), y[30:])
+    chances = model.predict_proba(X[30:])
+    rises = np.log(chances[own] / chances[order][own])
+    assert (found.importance, found.error) == pytest.approx((rises.mean(), stats.sem(rises)))

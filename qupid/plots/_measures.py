@@ -36,8 +36,9 @@ from ..vectorizer import Qupid
 from matplotlib.colors import Normalize, PowerNorm, SymLogNorm
 
 # %% auto #0
-__all__ = ['plot_grid', 'colour_scale', 'mass_colours', 'plot_measure', 'draw_bands', 'importance_bands', 'importance_colours',
-           'flatten_bands', 'plot_bands', 'plot_importances', 'plot_importance_map', 'pipeline_panels', 'plot_pipeline']
+__all__ = ['plot_grid', 'stretch', 'colour_scale', 'mass_colours', 'plot_measure', 'draw_bands', 'importance_bands',
+           'importance_colours', 'flatten_bands', 'plot_bands', 'plot_importances', 'plot_importance_map',
+           'pipeline_panels', 'plot_pipeline']
 
 # %% ../../nbs/internals/plots/measures.ipynb #dcfe9208
 def _points(diagram: Any, coordinates: str = "persistence") -> Floats:
@@ -88,10 +89,10 @@ def plot_grid(
     return name_unit(ax, unit)
 
 # %% ../../nbs/internals/plots/measures.ipynb #625c45c4
-def _stretch(ax: Axes, axis: str, edges: Floats) -> Floats:
+def stretch(ax: Axes, axis: str, edges: Floats, end: float | None = None) -> Floats:
     """Scale an axis so that its bins look alike, and return their outer edges."""
     last = np.diff(edges).max(initial=0) or abs(edges[0]) or 1.0
-    outer = np.append(edges, edges[-1] + last)
+    outer = np.append(edges, edges[-1] + last if end is None else end)
     steps = np.arange(len(outer))
     getattr(ax, f"set_{axis}scale")(
         "function",
@@ -135,7 +136,7 @@ def mass_colours(values: Any) -> dict[str, Any]:
 def _draw_measure(measure: Any, grid: Grid, ax: Axes, label: str, colours: dict[str, Any]) -> None:
     if np.shape(measure) != grid.shape:
         raise ValueError(f"measure has shape {np.shape(measure)}, but the grid has {grid.shape}.")
-    outer = _stretch(ax, "x", grid.birth), _stretch(ax, "y", grid.persistence)
+    outer = stretch(ax, "x", grid.birth), stretch(ax, "y", grid.persistence)
     colour_bar(ax, ax.pcolormesh(*outer, np.transpose(measure), **colours), label)
     ax.set(xlabel="birth", ylabel="persistence")
 
