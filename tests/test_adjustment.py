@@ -237,3 +237,12 @@ def test_a_result_does_not_change_when_its_input_is_edited(seed):
     assert str(result) == str(expected) and len(result.regions)
     pd.testing.assert_frame_equal(result.pairs, expected.pairs)
     pd.testing.assert_frame_equal(result.counts, expected.counts)
+
+
+def test_an_interaction_is_adjusted_for_once_its_product_is_passed():
+    def with_product(rng):
+        study = DESIGNS["controls"]["an interaction, not declared"](rng)
+        numbers = study["covariates"]
+        return study | {"covariates": np.c_[numbers, numbers.prod(axis=1)]}
+
+    assert found_in(with_product, 40) <= 5

@@ -89,7 +89,7 @@ def test_a_kernel_gets_a_fair_trial_among_many_classes():
 
 
 def patients(rng, y, patient):
-    """One channel of forty tells the classes apart, and only a candidate that needs folds sees it."""
+    """One channel of forty tells the classes apart. The candidates that see it need folds."""
     sizes = np.exp(rng.normal(0, 0.1, (patient.max() + 1, 40)))[patient]
     sizes[:, 3] *= 1 + 0.6 * y
     return [list(rng.random((40, 12, 2)).cumsum(axis=2) * size[:, None, None]) for size in sizes]
