@@ -21,6 +21,7 @@ from ._binning.blocks import check_values
 from ._input.mixups import Magnitudes, learn_magnitudes, warn_if_unlike, warn_of_mixups
 from ._input.samples import read_batch
 from qupid._input.targets import (
+    as_known_classes,
     check_order,
     check_targets,
     check_weights,
@@ -222,6 +223,7 @@ class _Search(BaseEstimator):
             standard error over the samples.
         """
         check_is_fitted(self)
+        check_order(X=X, y=y)
         batch = read_batch(X, self.channels_, self._headings)
         losses, repeats = self._loss_of_each(y, len(batch)), check_whole("n_repeats", n_repeats, 1)
         return shuffled_channels(batch, losses, repeats, random_state, not is_classifier(self))
@@ -384,6 +386,27 @@ class QupidClassifier(ClassifierMixin, _Search):
         likeliest = self.predict_proba(X).argmax(axis=1)
         return self.classes_[likeliest]
 
+    def score(self, X: Samples, y: ArrayLike, sample_weight: ArrayLike | None = None) -> float:
+        """Measure the accuracy of the predictions.
+
+        Parameters
+        ----------
+        X : list of samples
+            Samples with the channels seen in `fit`, in any form that `fit` takes.
+        y : array-like of shape (samples,)
+            Their true classes.
+        sample_weight : array-like of shape (samples,) or None, default=None
+            How much each sample counts.
+
+        Returns
+        -------
+        float
+            It is 1 for a perfect model.
+        """
+        check_is_fitted(self)
+        check_order(X=X, y=y, sample_weight=sample_weight)
+        return super().score(X, as_known_classes(y, self.classes_), sample_weight)
+
 # %% ../nbs/08_search.ipynb #2c0707d9
 class QupidRegressor(RegressorMixin, _Search):
     """Predict numbers from diagrams with a blend of Qupid pipelines, weighed inside the training data.
@@ -442,3 +465,24 @@ class QupidRegressor(RegressorMixin, _Search):
             Each entry is in the units of the training values.
         """
         return self._blend(X)[:, 0]
+
+    def score(self, X: Samples, y: ArrayLike, sample_weight: ArrayLike | None = None) -> float:
+        """Measure the R² of the predictions.
+
+        Parameters
+        ----------
+        X : list of samples
+            Samples with the channels seen in `fit`, in any form that `fit` takes.
+        y : array-like of shape (samples,)
+            Their true numbers.
+        sample_weight : array-like of shape (samples,) or None, default=None
+            How much each sample counts.
+
+        Returns
+        -------
+        float
+            It is 1 for a perfect model.
+        """
+        check_is_fitted(self)
+        check_order(X=X, y=y, sample_weight=sample_weight)
+        return super().score(X, y, sample_weight)

@@ -240,3 +240,37 @@ def test_a_prediction_depends_on_no_batch_and_on_no_later_edit(job, seed):
         assert_equal(list(diagrams), kept)
         for rows in [*np.arange(16)[:, None], *np.split(rng.permutation(16), [2, 7])]:
             assert_allclose(ask([new[i] for i in rows]), expected[rows], atol=1e-6)
+
+
+def test_one_type_under_two_names():
+    named = [{"T": c, ["Tumour", "Tumor"][k]: c[:9]} for c, k in zip(CLOUDS, Y)]
+    with pytest.warns(LabelWarning, match="'Tumor_h0' and 'Tumour_h0'.*one name"):
+        compare(AlphaPersistence().transform(named), Y, None, 99)
+
+
+def test_new_samples_that_lack_a_type_that_all_training_samples_had():
+    named = [{"T": cloud, "B": cloud[:9]} for cloud in CLOUDS]
+    model = make_pipeline(AlphaPersistence(), Qupid()).fit(named)
+    with pytest.warns(UnlikeTrainingWarning, match="none has a point in channel 'B_h0'"):
+        model.transform([{"T": cloud} for cloud in CLOUDS])
+    model.transform([{"T": CLOUDS[0]}, *named])
+
+
+def test_a_score_checks_its_labels():
+    X, y = pd.Series(CLOUDS), pd.Series(np.where(Y, "large", "small"))
+    model = make_pipeline(AlphaPersistence(), QupidClassifier(random_state=0)).fit(X, y)
+    assert model.score(X, y + " ") == model.score(X, y) > 0.9
+    with pytest.warns(LabelWarning, match="'small' and 'Small'"):
+        model.score(X, y.str.title())
+    with pytest.warns(OrderWarning, match="data is the Series"):
+        model.score(X, y[::-1])
+    with pytest.warns(OrderWarning):
+        model.set_params(qupidclassifier=QupidRegressor()).fit(X, Y).score(X, pd.Series(Y)[::-1])
+
+
+def test_ages_as_text_are_pointed_out():
+    ages = pd.Series([*map(str, 50 + np.arange(15) % 9), "unknown"])
+    with pytest.warns(UserWarning) as said:
+        compare(DIAGRAMS, Y, None, 99, covariates={"age": ages})
+    assert "numbers but for ['unknown']" in str(said[0].message)
+    compare(DIAGRAMS, Y, None, 99, covariates={"age": pd.to_numeric(ages, "coerce").fillna(54)})

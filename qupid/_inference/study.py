@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from .._input.frames import named_columns
-from .._input.guesses import listed
+from .._input.guesses import announce, listed
 from .._input.targets import encode_classes, per_sample
 from .._shared.parameters import check_choice
 from .._shared.types import Array, Floats, Indices
@@ -88,6 +88,20 @@ def _columns(table: Any) -> list[tuple[Any, Any]] | None:
     return list(table.items()) if isinstance(table, Mapping) else named_columns(table)
 
 
+def _warn_of_numbers_in_text(where: str, values: Array) -> None:
+    import pandas as pd
+
+    levels = pd.Series(np.unique(values.astype(str)))
+    words = levels[pd.to_numeric(levels, errors="coerce").isna()].tolist()
+    if len(levels) > 8 and len(words) < len(levels) / 4:
+        others = f" but for {listed(words)}" if words else ""
+        reading = f"it is text that holds numbers{others}, and is read as {len(levels)} categories"
+        remedy = (
+            "Convert it with pd.to_numeric, and fill in what is missing. Or make it categorical"
+        )
+        announce(where, reading, remedy)
+
+
 def _covariates(given: Any, count: int) -> dict[str, Array]:
     columns = _columns(given)
     if columns is None and np.ndim(given) == 2:
@@ -105,6 +119,8 @@ def _covariates(given: Any, count: int) -> dict[str, Array]:
         kind = str(getattr(column, "dtype", None) or getattr(column, "type", "")).lower()
         declared = kind.startswith(("categor", "enum", "dictionary"))
         numbers = None if declared else _numbers(where, values)
+        if numbers is None and not declared:
+            _warn_of_numbers_in_text(where, values)
         found[str(name)] = as_codes(values) if numbers is None else numbers
         if not np.ptp(found[str(name)]):
             raise ValueError(

@@ -92,7 +92,7 @@ def _permuted(study: Study, permutations: Permutations) -> list[str]:
     if len(np.unique(design.strata[~design.paired])) > 1:
         ways[0] += " within blocks"
     if ways and design.cells.max() > design.strata.max():
-        ways[0] += " that are alike in those"
+        ways[0] += ", each trading with those most like it"
     if design.paired.any():
         ways.append("within patients")
     count = len(permutations.order)

@@ -10,6 +10,7 @@ __all__ = ['Magnitudes', 'MOST_CHANNELS', 'MOST_POINTS', 'ONE_SAMPLE', 'MOST_SAM
 import re
 import warnings
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -77,25 +78,34 @@ def _unshared(filled: Array) -> tuple[int, int] | None:
     return None
 
 
+def _under_two_names(names: list[str], filled: Array) -> tuple[str, str] | None:
+    """Two channels that never meet, and are spelt alike or between them cover every sample."""
+    spellings: dict[Any, int] = {}
+    patterns: dict[Any, int] = {}
+    for k in np.flatnonzero(filled.any(axis=1)).tolist():
+        key, own = tuple(map(label_key, re.split("[_=]", names[k]))), filled[k]
+        other = spellings.setdefault(key, k)
+        if other == k and min(own.sum(), (~own).sum()) >= 5:
+            patterns[key[-1], own.tobytes()] = k
+            other = patterns.get((key[-1], (~own).tobytes()), k)
+        if other != k and not (own & filled[other]).any():
+            return names[other], names[k]
+    return None
+
+
 def warn_of_channels(channels: Sequence[Channel]) -> None:
     if not all(isinstance(channel.name, str) for channel in channels):
         return
     filled = np.array([channel.sizes for channel in channels]) > 0
-    seen: dict[tuple[str, ...], int] = {}
     if pair := _unshared(filled):
         first, second = (listed([c.name for c in channels if c.sizes[i]], 3) for i in pair)
         reading = f"they share few or none of their channels, {first} and {second}, so they cannot be compared"
         remedy = "Give the same types or markers the same names in every sample"
         return announce(f"samples {pair[0]} and {pair[1]}", reading, remedy, LabelWarning)
-    for k in np.flatnonzero(filled.any(axis=1)).tolist():
-        # A type that is a number may be written 1 in one table and 1.0 in another.
-        key = tuple(map(label_key, re.split("[_=]", str(channels[k].name))))
-        other = seen.setdefault(key, k)
-        if other != k and not (filled[k] & filled[other]).any():
-            where = f"channels {channels[other].name!r} and {channels[k].name!r}"
-            reading = "no sample has both, and they are probably the same"
-            remedy = "If so, spell their type alike. If not, give them names that differ more"
-            return announce(where, reading, remedy, LabelWarning)
+    if twins := _under_two_names([str(channel.name) for channel in channels], filled):
+        where = "channels {!r} and {!r}".format(*twins)
+        reading = "no sample has both, and they may be one type under two names"
+        announce(where, reading, "If so, give it one name in every sample", LabelWarning)
 
 
 def warn_of_mixups(channels: Sequence[Channel]) -> None:
@@ -192,12 +202,27 @@ def _by_medians(known: list[Channel], fitted: Magnitudes, rows: list[int]) -> st
     )
 
 
+def _by_absence(known: list[Channel], fitted: Magnitudes) -> str | None:
+    """A channel that had several points in every training sample, and has none in a whole batch."""
+    every = max(fitted[channel.name][2] for channel in known)
+    for channel in known if every >= 10 and len(known[0].sizes) >= 5 else ():
+        if fitted[channel.name][5:] == (every,) and not any(channel.sizes):
+            return (
+                f"these samples are unlike the training samples: none has a point in channel "
+                f"{channel.name!r}, and all of those had. Check that its type is there, under the "
+                "same name. Or fit again on samples like these."
+            )
+    return None
+
+
 def warn_if_unlike(channels: Sequence[Channel], fitted: Magnitudes) -> None:
     known = [channel for channel in channels if channel.name in fitted]
     if not (known and known[0].diagrams):
         return
     rows = _spaced(len(known[0].diagrams), 32)
-    if finding := _by_largest(known, fitted, rows) or _by_medians(known, fitted, rows):
+    if finding := _by_absence(known, fitted):
+        warnings.warn(finding, UnlikeTrainingWarning, stacklevel=4)
+    elif finding := _by_largest(known, fitted, rows) or _by_medians(known, fitted, rows):
         warnings.warn(
             f"{finding}. Bring the new data to the training data's units, and square its diagrams "
             "only if those were squared. Or fit again on samples like it.",

@@ -202,7 +202,7 @@ def _check_channels(samples: list[Any], names: Sequence[ChannelName], fitted: bo
     for name, i in unseen.items():
         warnings.warn(
             f"sample {i} has points in channel {name!r}, but {origin} {list(names)}, so they are "
-            "left out. To use them, fit on samples that have that channel.",
+            "left out. Check its spelling. To use them, fit on samples that have that channel.",
             UnlikeTrainingWarning,
             stacklevel=2,
         )

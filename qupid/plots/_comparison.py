@@ -59,7 +59,9 @@ def _check_result(result: Any) -> None:
 
 def _mean_counts(result: Comparison, counts: Floats) -> tuple[Floats, bool]:
     """A row for each group, and whether it is adjusted. Older results kept less of their design."""
-    design = result._design or (result._study and make_design(result._study))
+    design = result._design
+    if design is None and result._study is not None:
+        design = make_design(result._study)
     if design is None:
         return averaging(result._labels) @ counts, False
     means = adjusted_means if is_adjusted(design) else group_means
@@ -69,27 +71,27 @@ def _mean_counts(result: Comparison, counts: Floats) -> tuple[Floats, bool]:
 def _axis(ax: Axes, axis: str, edges: Floats, endless: bool) -> Floats:
     """Stretch an axis over the cells, with one more for the points that never die."""
     edges = edges if len(edges) > 1 else edges[0] + np.array([0, abs(edges[0]) or 1.0])
-    if not endless:
-        return stretch(ax, axis, edges[:-1], edges[-1])
-    outer = stretch(ax, axis, edges, 2 * edges[-1] - edges[-2])
-    labels = [label.get_text() for label in ax.get_yticklabels()]
-    ax.set_yticks([*ax.get_yticks()[:-1], outer[-2:].mean()], [*labels[:-1], "∞"])
+    outer = np.append(edges, 2 * edges[-1] - edges[-2]) if endless else edges
+    stretch(ax, axis, outer[:-1], outer[-1], every=4)
+    if endless:
+        labels = [label.get_text() for label in ax.get_yticklabels()]
+        ax.set_yticks([*ax.get_yticks()[:-1], outer[-2:].mean()], [*labels[:-1], "∞"])
     return outer
 
 
 def draw_map(result: Comparison, name: Any, unit: str, ax: Axes) -> None:
     channel = next(channel for channel in result._batch.channels if channel.name == name)
     regions: Any = result.regions[result.regions.channel == name]
-    points, grid = Points.of(channel), learn_edges(channel, 0)
+    points, grid, scale = Points.of(channel), learn_edges(channel, 0), ""
     if regions.empty or regions.persistence_max.iloc[0] < grid.persistence[:3].max():
-        grid = learn_edges(channel, "auto")
+        grid, scale = learn_edges(channel, "auto"), ", log-scaled"
     across, up = cells_on(grid, points)
     x = _axis(ax, "x", grid.birth, False)
     y = _axis(ax, "y", grid.persistence, bool((up == CELLS).any()))
     shape = len(channel.sizes), len(x) - 1, len(y) - 1
     cells = np.ravel_multi_index((points.sample, across, up.clip(max=shape[2] - 1)), shape)
     counts = np.bincount(cells, points.mass, np.prod(shape)).reshape(shape[0], -1)
-    means, adjusted = _mean_counts(result, counts)
+    means, adjusted = _mean_counts(result, counts.astype(float))
 
     first = int(np.abs(means - means.mean(axis=0)).sum(axis=1).argmax())
     if len(means) == 2:
@@ -99,14 +101,19 @@ def draw_map(result: Comparison, name: Any, unit: str, ax: Axes) -> None:
     gaps = means[first] - np.delete(means, first, axis=0).mean(axis=0)
     other = (COLOURS[0], plain(result._groups[0])) if len(means) == 2 else ("0.35", "the others")
     shades = [other[0], "white", COLOURS[first % 7]]
-    colours = mass_colours([-np.abs(gaps).max() or -1])
+    top = np.abs(gaps).max() * (1 if result.pvalue <= 0.05 else 3)  # mere chance stays pale
+    colours = mass_colours([-top or -1])
     colours["cmap"] = LinearSegmentedColormap.from_list(str(shades), shades)
     mesh = ax.pcolormesh(x, y, gaps.reshape(shape[1:]).T, **colours)
     label = f"{plain(result._groups[first])} minus {other[1]}\n(points per sample{', adjusted' * adjusted})"
     colour_bar(ax, mesh, label)
     for row in regions.head(MOST_REGIONS).itertuples():
         _draw_box(row, x, y, ax)
-    ax.set(xlabel=f"birth{unit}", ylabel=f"persistence{unit}", title=channel_title(name))
+    ax.set(
+        xlabel=f"birth{unit}{scale * (len(x) > 2)}",
+        ylabel=f"persistence{unit}{scale}",
+        title=channel_title(name),
+    )
 
 
 def _draw_box(row: Any, x: Floats, y: Floats, ax: Axes) -> None:
@@ -139,7 +146,7 @@ def _draw_box(row: Any, x: Floats, y: Floats, ax: Axes) -> None:
 
 # %% ../../nbs/internals/plots/comparison.ipynb #68eb2cde
 def _draw_counts(result: Comparison, name: Any, axes: list[Axes]) -> None:
-    regions = result.regions.index[result.regions.channel == name][:MOST_REGIONS]
+    regions = result.regions.index[result.regions.channel == name][: len(axes)]
     columns = {f"region {region + 1}": result.counts[region].to_numpy() for region in regions}
     if not columns:
         points = Points.of(next(c for c in result._batch.channels if c.name == name))
@@ -151,7 +158,8 @@ def _draw_counts(result: Comparison, name: Any, axes: list[Axes]) -> None:
             jitter = rng.uniform(-0.25, 0.25, len(own))
             ax.plot(k + jitter, own, linestyle="", markersize=4, alpha=0.6, **series(k))
         ax.set_xticks(range(len(names)), names, rotation=40, ha="right", rotation_mode="anchor")
-        ax.set(title=title, xlim=(-0.6, len(names) - 0.4))
+        ax.set_title(title, size="medium")
+        ax.set(xlim=(-0.6, len(names) - 0.4))
         ax.update_datalim([(0, 0), (0, 1)])
         ax.locator_params(axis="y", integer=True, nbins=5)
     axes[0].set_ylabel("points in a sample")
@@ -204,10 +212,14 @@ def plot_comparison(
     sides = [int(np.clip(sum(result.regions.channel == n), 1, MOST_REGIONS)) for n in names]
     axes = panels(ax, len(names), 1, (5.2 + 1.25 * max(sides), 3.4))[:, 0]
     for name, count, panel in zip(names, sides, axes):
+        inches = panel.bbox.width / panel.figure.dpi
+        count = count if ax is None else min(count, max(1, int(inches - 4.5)))
         _draw_counts(result, name, _make_room(panel, count))
         draw_map(result, name, f" ({plain(unit)})" if unit else "", panel)
     if result.regions.empty:
-        verdict = "No difference was found" if result.pvalue > 0.05 else "No single region differs"
+        verdict = (
+            "No difference was found" if result.pvalue > 0.05 else "A difference, in no one region"
+        )
         axes[0].set_title(f"{verdict} (p = {result.pvalue:.2g})\n{axes[0].get_title()}")
     return axes
 

@@ -89,8 +89,11 @@ def plot_grid(
     return name_unit(ax, unit)
 
 # %% ../../nbs/internals/plots/measures.ipynb #625c45c4
-def stretch(ax: Axes, axis: str, edges: Floats, end: float | None = None) -> Floats:
-    """Scale an axis so that its bins look alike, and return their outer edges."""
+def stretch(ax: Axes, axis: str, edges: Floats, end: float | None = None, every: int = 0) -> Floats:
+    """Scale an axis so that its bins look alike, and return their outer edges.
+
+    With `every`, one edge in so many gets a tick.
+    """
     last = np.diff(edges).max(initial=0) or abs(edges[0]) or 1.0
     outer = np.append(edges, edges[-1] + last if end is None else end)
     steps = np.arange(len(outer))
@@ -99,7 +102,7 @@ def stretch(ax: Axes, axis: str, edges: Floats, end: float | None = None) -> Flo
         functions=(lambda x: np.interp(x, outer, steps), lambda i: np.interp(i, steps, outer)),
     )
     middle = [len(edges) // 2] if len(edges) >= 10 else []  # with fewer bins, labels would touch
-    ticks = np.unique(edges[[0, *middle, -1]])
+    ticks = np.unique(outer[::every] if every and middle else edges[[0, *middle, -1]])
     digits = next((d for d in range(2, 17) if len({f"{t:.{d}g}" for t in ticks}) == len(ticks)), 17)
     labels = [
         f"{float(f'{tick:.{digits}g}'):.{max(digits, 4)}g}" for tick in ticks
