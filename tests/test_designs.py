@@ -321,7 +321,7 @@ SURVIVAL = {"outcome": "survival"}
         ({"blocks": Y}, "blocks explain y entirely.*as groups"),
         ({"blocks": [1] * 23}, "blocks must hold one value"),
         ({"covariates": {"arm": Y == "a"}}, "adjustment for arm explains y entirely"),
-        ({"covariates": {"name": list(map(str, range(24)))}}, "for name explains y entirely"),
+        ({"covariates": {"name": [f"P{i}" for i in range(24)]}}, "for name explains y entirely"),
         ({"y": TABLE.dose, "covariates": TABLE.dose, "outcome": "number"}, "dose explains y"),
         ({"covariates": {"age": [50] * 23 + [None]}}, "'age' has no value for sample 23"),
         (

@@ -283,7 +283,9 @@ def test_a_saved_model_knows_its_units(kind, tmp_path):
     with message("unlike"):
         model.transform(10 * diagrams)
     assert_allclose(model.transform(diagrams), kind().fit_transform(diagrams))
-    model.transform(10 * diagrams[:1])  # one sample may be unusual
+    with message("sample 0 is unlike"):
+        model.transform(10 * diagrams[:1])
+    model.transform(1.5 * diagrams[:1])  # one sample may be unusual
 
 
 BOOK = {
@@ -317,5 +319,5 @@ def test_the_books_data_draws_no_warning(name, real_data):
         for batch in [test, *(test[y[test] == label] for label in np.unique(y)), *test[:, None]]:
             mixups.warn_if_unlike([channel.select(list(batch)) for channel in channels], fitted)
     with message("unlike"):
-        scaled = {k: (1000 * low, 1000 * high, n) for k, (low, high, n) in fitted.items()}
+        scaled = {k: (1000 * low, 1000 * high, n) for k, (low, high, n, *_) in fitted.items()}
         mixups.warn_if_unlike(channels, scaled)

@@ -62,7 +62,8 @@ def _connectomes() -> tuple[Any, Any]:
 
 
 def _lung_cells() -> pd.DataFrame:
-    rng, image = np.random.default_rng(0), np.arange(3600) // 100
+    rng = np.random.default_rng(0)
+    image = np.sort(rng.integers(36, size=3600))
     columns = {"patient_id": image // 3, "image_id": image % 3, "stage": 1 + image // 3 % 2}
     people = {"age": rng.integers(40, 80, 12), "survival_days": rng.integers(100, 3000, 12)}
     columns |= {name: values[image // 3] for name, values in people.items()}
