@@ -183,7 +183,10 @@ def test_real_molecules_in_bohr_radii(real_data):
     model = make_pipeline(AlphaPersistence(squared=False), Qupid(4)).fit(clouds[::3])
     new = clouds[1::3]
     assert np.mean([unlike(model.transform, [cloud]) for cloud in new]) <= 0.01
-    assert np.mean([unlike(model.transform, [1.8897 * cloud]) for cloud in new]) > 0.75
+    bohr = [1.8897 * cloud for cloud in new]
+    assert all(unlike(model.transform, bohr[i : i + 5]) for i in range(0, len(bohr) - 5, 5))
+    # A small molecule on its own can pass, since C-H in Bohr radii is as long as C-I in ångströms.
+    assert all(unlike(model.transform, [cloud]) for cloud in bohr if len(cloud) >= 20)
 
 
 def tissue(rng, k):
