@@ -8,8 +8,9 @@ QUARTO_VERSION := 1.9.38
 
 EXPERIMENTS := orbit orbit-transforms orbit-resolution orbit-timing orbit-best \
 	graphs graphs-sweep graphs-diagonal graphs-best mutag immune-cells immune-sweep immune-raw immune-best \
-	new-data series-scales image-scales graph-labels connectomes learning-curve small-data \
-	false-alarms random-alarms power pair-power pair-alarms lung comparison auto-alpha
+	new-data series-scales image-scales graph-labels connectomes learning-curve small-data effort \
+	false-alarms random-alarms power pair-power pair-alarms lung lung-added added-alarms both nomad \
+	comparison auto-alpha
 
 .PHONY: demo setup venv lab export refresh lint test test-data test-browser quarto docs bench bench-specialists bench-scale results pins
 
@@ -85,11 +86,11 @@ docs: quarto
 
 # Benchmarks want a quiet machine. SAVE=--save writes their tables into results/.
 bench: $(READY)
-	for name in vectorize makers clouds files startup distances; do $(BIN)/python -m benchmarks.$$name $(SAVE) || exit; done
+	for name in vectorize makers holes crystals clouds files startup distances; do $(BIN)/python -m benchmarks.$$name $(SAVE) || exit; done
 
 # aeon needs an older Numba than ours.
 $(VENV)/aeon: | $(READY)
-	$(BIN)/python -m venv $@ && $@/bin/python -m pip install --quiet aeon==1.6.0 || { rm -rf $@; exit 1; }
+	$(BIN)/python -m venv $@ && $@/bin/python -m pip install --quiet aeon==1.6.0 --editable . || { rm -rf $@; exit 1; }
 
 bench-specialists: $(READY) $(VENV)/aeon
 	$(BIN)/python -m benchmarks.specialists $(SAVE)
@@ -101,6 +102,10 @@ results: $(EXPERIMENTS:%=result-%)
 
 # The paper's appendix in full is 16,000 forests.
 result-graphs-sweep: FLAGS = --runs 1 --folds 3
+
+# MiniRocket's features need aeon.
+result-both: $(READY) $(VENV)/aeon
+	$(VENV)/aeon/bin/qupid reproduce both --output results
 
 result-%: $(READY)
 	$(BIN)/qupid reproduce $* --output results $(FLAGS)

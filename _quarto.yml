@@ -26,6 +26,7 @@ website:
           - data/images.ipynb
           - data/series.ipynb
           - data/graphs.ipynb
+          - data/crystals.ipynb
           - data/matrices.ipynb
           - data/diagrams.ipynb
       - section: Chapters
@@ -40,6 +41,7 @@ website:
           - 08_search.ipynb
           - 09_groups.ipynb
           - 10_distances.ipynb
+          - 11_columns.ipynb
       - section: More
         contents:
           - section: Case studies
@@ -48,12 +50,15 @@ website:
               - case_studies/graphs.ipynb
               - case_studies/immune_cells.ipynb
               - case_studies/new_data.ipynb
+              - case_studies/crystals.ipynb
               - case_studies/specialists.ipynb
               - case_studies/differences.ipynb
               - case_studies/comparison.ipynb
           - section: Guides
             contents:
               - guides/choosing.ipynb
+              - guides/holes.ipynb
+              - guides/makers.ipynb
               - guides/multi.ipynb
               - guides/interop.ipynb
               - guides/input.ipynb
@@ -77,20 +82,30 @@ website:
                 contents: internals/input/*
               - section: Persistence
                 contents: internals/persistence/*
+              - section: Filtrations
+                contents: internals/filtrations/*
+              - section: Crystals
+                contents: internals/crystals/*
               - section: Binning
                 contents: internals/binning/*
               - section: Learning
                 contents: internals/learning/*
               - section: Inference
                 contents: internals/inference/*
+              - section: Columns
+                contents: internals/columns/*
               - section: Files
                 contents: internals/files/*
+              - section: Image files
+                contents: internals/scans/*
               - section: Data sets
                 contents: internals/datasets/*
               - section: Figures
                 contents: internals/plots/*
               - section: Rivals
                 contents: internals/rivals/*
+              - section: Designs
+                contents: internals/designs/*
               - section: Studies
                 contents: internals/studies/*
               - internals/cli.ipynb

@@ -11,11 +11,20 @@ from gudhi.sklearn.cubical_persistence import CubicalPersistence
 from gudhi.sklearn.rips_persistence import RipsPersistence
 from scipy.ndimage import gaussian_filter
 from scipy.spatial import Delaunay, KDTree
+from scipy.stats import special_ortho_group
 from sklearn.base import clone
 from threadpoolctl import threadpool_limits
 
 import qupid
-from benchmarks.report import SECOND_RELEASE, Report, medians, on_path, peak_megabytes, release
+from benchmarks.report import (
+    FOURTH_RELEASE,
+    SECOND_RELEASE,
+    Report,
+    medians,
+    on_path,
+    peak_megabytes,
+    release,
+)
 from qupid._studies.tissue_runs import lung_samples
 from qupid.datasets import fetch_graphs, fetch_lung_cells, make_orbits
 
@@ -25,6 +34,20 @@ def alpha(clouds: Any) -> None:
         gudhi.DelaunayCechComplex(
             points=cloud, precision="fast"
         ).create_simplex_tree().persistence()
+
+
+def spatial(clouds: Any) -> None:
+    for cloud in clouds:
+        gudhi.AlphaComplex(points=cloud).create_simplex_tree().persistence()
+
+
+def supercells(rng: Any) -> list[Any]:
+    """Four crystals with 40 atoms in a skewed cell, and a turned metal saved with 8 decimals."""
+    shifts = np.indices((3, 3, 3)).reshape(3, -1).T[:, None]
+    cells = [(shifts + rng.random((40, 3))) @ (8 * np.eye(3) + rng.random((3, 3))) for _ in "1234"]
+    sites = np.argwhere(np.indices((12, 12, 12)).sum(axis=0) % 2 == 0)
+    metal = (1.8 * sites @ special_ortho_group.rvs(3, random_state=rng)).round(8)
+    return [*(atoms.reshape(-1, 3) for atoms in cells), metal]
 
 
 def flooded(simplices: Any, heights: Any) -> Any:
@@ -91,6 +114,8 @@ def jobs() -> Iterator[tuple[str, str, dict[str, Any], Any, dict[str, Any]]]:
     yield "100 images", "PixelPersistence", {}, images, {"gudhi": pictures, "cripser": pixels}
     volumes, degrees = gaussian_filter(rng.random((2, 64, 64, 64)), (0, 1, 1, 1)), (0, 1, 2)
     yield "2 volumes", "PixelPersistence", {"dimensions": degrees}, volumes, {"cripser": pixels}
+    crystals = supercells(rng)
+    yield "5 supercells", "AlphaPersistence", {"dimensions": degrees}, crystals, {"gudhi": spatial}
     molecules = fetch_graphs("DHFR")[0]
     yield "756 molecules", "HeatKernelPersistence", {}, molecules, {"NumPy, gudhi": graphs}
 
@@ -143,20 +168,20 @@ def pairs(report: Report) -> None:
 
 def main() -> None:
     report = Report("makers")
-    with release() as old, release(SECOND_RELEASE) as older, threadpool_limits(1):
+    with release(FOURTH_RELEASE) as old, release(SECOND_RELEASE) as older, threadpool_limits(1):
         pairs(report)
         two_workers(report)
         for title, name, settings, X, peers in jobs():
             ours, earlier = (getattr(package, name)(**settings) for package in (qupid, old))
             contenders = {
                 "Qupid": on_path("1", partial(ours.transform, X)),
-                "version 0.3": on_path("1", partial(earlier.transform, X)),
+                "version 0.4": on_path("1", partial(earlier.transform, X)),
                 "no extras": on_path("0", partial(ours.transform, X)),
-                "version 0.3, no extras": on_path("0", partial(earlier.transform, X)),
+                "version 0.4, no extras": on_path("0", partial(earlier.transform, X)),
             }
             if name == "DensityPersistence":  # the one maker that was quickest then
                 contenders["version 0.2"] = partial(older.DensityPersistence().transform, X)
-            assert_equal(contenders["Qupid"](), contenders["version 0.3"]())
+            assert_equal(contenders["Qupid"](), contenders["version 0.4"]())
             contenders |= {peer: partial(function, X) for peer, function in peers.items()}
             report.compare("main", title, medians(contenders, 3))
 

@@ -26,7 +26,8 @@ import psutil
 from qupid._files.cache import versions
 
 ROOT = Path(__file__).resolve().parents[1]
-FIRST_RELEASE, SECOND_RELEASE, LAST_RELEASE = "59f0542", "03a1249", "757b522"
+FIRST_RELEASE, SECOND_RELEASE, THIRD_RELEASE = "59f0542", "03a1249", "757b522"
+FOURTH_RELEASE = "0522edc"
 CORES = os.cpu_count() or 1
 WORKERS = {"one worker": 1, "all cores": CORES}
 Job = Callable[[], Any]
@@ -63,7 +64,7 @@ def on_path(fast: str, job: Job) -> Job:
 
 
 @contextmanager
-def release(commit: str = LAST_RELEASE) -> Iterator[Any]:
+def release(commit: str = THIRD_RELEASE) -> Iterator[Any]:
     """The package as it was at a release, from git, under another name."""
     archive = subprocess.check_output(["git", "archive", commit, "qupid"], cwd=ROOT)
     with TemporaryDirectory() as folder, tarfile.open(fileobj=io.BytesIO(archive)) as files:

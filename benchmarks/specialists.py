@@ -15,13 +15,14 @@ from time import perf_counter
 from typing import Any
 
 import numpy as np
+from sklearn.base import clone
 from sklearn.model_selection import train_test_split
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer
 from threadpoolctl import threadpool_limits
 
 import qupid
-from benchmarks.report import ROOT, Report, medians, on_path, release
+from benchmarks.report import ROOT, Report, medians, on_path
 from qupid import datasets
 from qupid._rivals import descriptors, graph_kernel
 from qupid._rivals.learners import best_learner, tuned_logistic
@@ -41,8 +42,23 @@ def pipeline(*steps: Any) -> Method:
     return lambda splits: [model.fit(X, y).score(test, truth) for X, test, y, truth in splits]
 
 
-def ours(*steps: Any) -> Method:
-    return pipeline(*steps, qupid.QupidClassifier(random_state=0))
+def ours(*steps: Any) -> list[Any]:
+    return [*steps, qupid.QupidClassifier(random_state=0)]
+
+
+def efforts(report: Report, kind: str, splits: list[Split], steps: list[Any]) -> dict[str, Any]:
+    """Time the fits alone, and return the whole jobs."""
+    *makers, full = (FunctionTransformer(s) if callable(s) else s for s in steps)
+    models = {"Qupid": full, "Qupid, quick": clone(full).set_params(effort="quick")}
+    given = [(make_pipeline(*makers).fit_transform(X), y) for X, _, y, _ in splits]
+    fits = {name: partial(fit_all, model, given) for name, model in reversed(models.items())}
+    report.compare("fit", f"{kind}, the fit", medians(fits, 3))
+    return {name: partial(pipeline(*makers, model), splits) for name, model in models.items()}
+
+
+def fit_all(model: Any, sets: list[tuple[Any, Any]]) -> None:
+    for X, y in sets:
+        model.fit(X, y)
 
 
 def assignment_kernel(splits: list[Split]) -> list[float]:
@@ -59,8 +75,8 @@ def split(X: Any, y: Any, tested: float) -> list[Split]:
     return [train_test_split(X, y, test_size=tested, stratify=classes, random_state=0)]
 
 
-def fields() -> Iterator[tuple[str, list[Split], Method, Method]]:
-    """A kind of data, its splits, our method and the specialist."""
+def fields() -> Iterator[tuple[str, list[Split], list[Any], Method]]:
+    """A kind of data, its splits, our steps and the specialist."""
     shapes = new_data_runs.masks(Bench())
     yield (
         "silhouettes",
@@ -90,11 +106,11 @@ def fields() -> Iterator[tuple[str, list[Split], Method, Method]]:
     yield (
         "molecules",
         split(*datasets.fetch_freesolv(), 0.2),
-        pipeline(
+        [
             lambda molecules: list(map(new_data_runs.atom_clouds, molecules)),
             qupid.AlphaPersistence(squared=False),
             qupid.QupidRegressor(random_state=0),
-        ),
+        ],
         pipeline(descriptors.atom_pairs, best_learner(regression=True)),
     )
     yield (
@@ -120,21 +136,24 @@ def minirocket(splits: list[Split]) -> tuple[float, list[float]]:
         return tuple(json.loads(subprocess.check_output(command, env=os.environ | alone)))
 
 
-def with_package(package: Any, splits: list[Split]) -> tuple[float, list[float]]:
-    steps = package.SeriesPersistence(scales="auto"), package.QupidClassifier(random_state=0)
-    pipeline(*steps)(splits[:1])  # loading is timed by benchmarks.startup
-    start, scores = perf_counter(), pipeline(*steps)(splits)
+def with_effort(effort: Any, splits: list[Split]) -> tuple[float, list[float]]:
+    model = qupid.QupidClassifier(effort=effort, random_state=0)
+    method = pipeline(qupid.SeriesPersistence(scales="auto"), model)
+    method(splits[:1])  # loading is timed by benchmarks.startup
+    start, scores = perf_counter(), method(splits)
     return perf_counter() - start, scores
 
 
-def series(report: Report, old: Any) -> None:
+def series(report: Report) -> None:
     splits = []
     for name in load_results("series-published").dataset.unique():
         (X, y), (test, truth) = (datasets.fetch_series(name, part) for part in ("train", "test"))
         splits.append((X, test, y, truth))
-    turns = [(minirocket(splits), with_package(qupid, splits)) for _ in range(5)]
-    runs = dict(zip(["specialist", "Qupid"], zip(*turns)))
-    runs["version 0.3"] = (with_package(old, splits),)
+    turns = [
+        (minirocket(splits), with_effort("quick", splits), with_effort("full", splits))
+        for _ in range(5)
+    ]
+    runs = dict(zip(["specialist", "Qupid, quick", "Qupid"], zip(*turns)))
     for name, each in runs.items():
         report.add(name, 100 * float(np.mean(each[0][1])), "series: accuracy")
     times = {name: float(np.median([run[0] for run in each])) for name, each in runs.items()}
@@ -144,10 +163,9 @@ def series(report: Report, old: Any) -> None:
 def main() -> None:
     report = Report("specialists")
     compile_loops()
-    with release() as old:
-        series(report, old)
-    for kind, splits, method, specialist in fields():
-        jobs = {"specialist": partial(specialist, splits), "Qupid": partial(method, splits)}
+    series(report)
+    for kind, splits, steps, specialist in fields():
+        jobs = {"specialist": partial(specialist, splits)} | efforts(report, kind, splits, steps)
         report.compare("main", kind, medians(jobs, 1 if len(splits[0][2]) > 900 else 3))
     report.finish()
 

@@ -11,7 +11,7 @@ from tempfile import TemporaryDirectory
 
 import psutil
 
-from benchmarks.report import LAST_RELEASE, Report, medians, release
+from benchmarks.report import THIRD_RELEASE, Report, medians, release
 
 SCRIPT = """
 from timeit import timeit
@@ -50,7 +50,7 @@ def main() -> None:
         times = {
             "compiling": first_job(1, "1", cache),
             "loading": first_job(1, "1", cache),
-            "compiling in version 0.3": with_nothing_compiled(1, "1", f"qupid_{LAST_RELEASE}"),
+            "compiling in version 0.3": with_nothing_compiled(1, "1", f"qupid_{THIRD_RELEASE}"),
         }
     report.compare("main", "vectors and alpha diagrams", times)
     command = [Path(sys.executable).with_name("qupid"), "--help"]

@@ -7,12 +7,16 @@ from pkgutil import iter_modules as _iter_modules
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from .columns import added_value as added_value
+    from .crystals import CrystalPersistence as CrystalPersistence
     from .density import DensityPersistence as DensityPersistence
     from .diagrams import AlphaPersistence as AlphaPersistence
     from .differences import compare as compare
     from .explanations import explain as explain
     from .graphs import HeatKernelPersistence as HeatKernelPersistence
+    from .holes import find_holes as find_holes
     from .images import PixelPersistence as PixelPersistence
+    from .interop import Spaced as Spaced
     from .interop import Weighted as Weighted
     from .interop import from_giotto as from_giotto
     from .interop import from_multipers as from_multipers
@@ -24,11 +28,13 @@ if TYPE_CHECKING:
     from .search import QupidRegressor as QupidRegressor
     from .series import SeriesPersistence as SeriesPersistence
     from .sliced import SlicedQupid as SlicedQupid
+    from .survival import QupidSurvival as QupidSurvival
     from .vectorizer import Qupid as Qupid
 
 # A name's module is imported when the name is first used, so that `qupid --help` is quick.
 _HOMES = {
     "AlphaPersistence": "diagrams",
+    "CrystalPersistence": "crystals",
     "DensityPersistence": "density",
     "Grid": "quantization",
     "HeatKernelPersistence": "graphs",
@@ -37,12 +43,16 @@ _HOMES = {
     "Qupid": "vectorizer",
     "QupidClassifier": "search",
     "QupidRegressor": "search",
+    "QupidSurvival": "survival",
     "RipsPersistence": "rips",
     "SeriesPersistence": "series",
     "SlicedQupid": "sliced",
+    "Spaced": "interop",
     "Weighted": "interop",
+    "added_value": "columns",
     "compare": "differences",
     "explain": "explanations",
+    "find_holes": "holes",
     "from_giotto": "interop",
     "from_multipers": "interop",
     "quantize": "quantization",

@@ -25,7 +25,7 @@ from ._shared.types import Array, Floats, Graph, PathName, Seed
 
 # %% auto #0
 __all__ = ['make_orbits', 'make_circles', 'make_holes', 'fetch_immune_cells', 'fetch_graphs', 'fetch_shrec14', 'fetch_mpeg7',
-           'fetch_series', 'fetch_freesolv', 'fetch_connectomes', 'fetch_lung_cells', 'or_stand_in']
+           'fetch_series', 'fetch_freesolv', 'fetch_connectomes', 'fetch_lung_cells', 'fetch_nomad', 'or_stand_in']
 
 # %% ../nbs/api/datasets.ipynb #9a6aa5dd
 def make_orbits(
@@ -386,6 +386,24 @@ def fetch_lung_cells() -> pd.DataFrame:
     """
     name = "lung_df_small.csv.gz"
     return _fetch(name, f"{_LUNGS}/{name}", _collections.read_csv).iloc[:, 2:]
+
+# %% ../nbs/api/datasets.ipynb #8a12bd3e
+def fetch_nomad() -> pd.DataFrame:
+    """Load the 3,000 oxides of aluminium, gallium and indium from the NOMAD 2018 competition.
+
+    The data is downloaded once, unless the folder that QUPID_DATA names holds it. It is read
+    with ASE, from the `crystals` extra.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Each crystal has its "atoms", its "part", which is "train" or "test", and the
+        competition's columns. The targets, in eV, are "formation_energy_ev_natom" and
+        "bandgap_energy_ev".
+    """
+    commit = "8ab1dd297a3692a3ec24fa9528c18bd0883ce85f"
+    url = f"https://github.com/csutton7/nomad_2018_kaggle_dataset/archive/{commit}.tar.gz"
+    return fetch("nomad2018.tar.gz", url, _collections.read_nomad)
 
 # %% ../nbs/api/datasets.ipynb #11dffdff
 def or_stand_in(loader: Callable[..., object]) -> Callable[..., object]:

@@ -5,8 +5,8 @@
 # %% ../nbs/api/density.ipynb #3cd3a5e8
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from functools import partial
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cache, partial
 from itertools import product
 from typing import Any, Self
 
@@ -14,12 +14,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
+from ._filtrations.base import Channels, diagrams_of, of_parts
+from ._filtrations.floods import Flooded, Triangulation, closed_diagrams
+from ._filtrations.meshes import Union
 from ._input.clouds import as_cloud, cloud_doubts, with_like_axes
-from ._persistence.alpha import alpha_diagrams, choose_planar, in_order
+from ._persistence.alpha import choose_planar
 from ._persistence.cost import affordable_workers, largest_union_cost, triangulation_cost
-from ._persistence.cubical import close_at
-from ._persistence.delaunay import delaunay_cells, flooded_complex, two_skeleton, with_overlaps
-from ._persistence.filtrations import Mesh, Union, alpha_mesh
 from qupid._persistence.makers import (
     DiagramMaker,
     by_name,
@@ -36,7 +36,7 @@ from qupid._persistence.pairs import (
     shared_coordinates,
     with_paired_types,
 )
-from ._persistence.rounding import DOUBLE, TOO_COARSE, distance_noise
+from ._persistence.rounding import TOO_COARSE, distance_noise
 from ._shared.compiler import load
 from ._shared.parameters import check_jobs, check_wholes
 from ._shared.types import Cloud, Floats, Labelled
@@ -52,84 +52,73 @@ def _heights(tree: KDTree, neighbors: Sequence[int]) -> list[np.ndarray]:
     return [np.sqrt(sums[:, k] / max(k, 1)) for k in np.minimum(neighbors, most)]
 
 # %% ../nbs/api/density.ipynb #1e2a1b3b
-def _meshes(cloud: Floats, all_heights: list[Floats], **names: Any) -> Iterator[Mesh]:
-    """One triangulation, flooded by each of the heights in turn."""
-    rows, simplices, cells = delaunay_cells(cloud)
-    cells, skeleton = with_overlaps(cells), two_skeleton(simplices)
-    for heights in all_heights:
-        tree = flooded_complex(skeleton, cells, heights := heights[rows])
-        yield Mesh(cloud[rows], tree, top=heights.max(), rows=rows, **names)
+def _floods(cloud: Triangulation, counts: list[int], partner: Any = None) -> Iterator[Any]:
+    """The filtration and the degree of each channel."""
+
+    @cache
+    def heights() -> list[Floats]:
+        if partner is None:
+            return _heights(cloud.tree(), counts)
+        return heights_from(partner.tree(), cloud.points, counts)
+
+    def nth(k: int) -> Floats:
+        return heights()[k]
+
+    return product([Flooded(cloud, partial(nth, k), partner) for k in range(len(counts))], (0, 1))
 
 
-def _by_gudhi(cloud: Floats, all_heights: list[Floats]) -> Iterator[tuple[Any, ...]]:
-    for mesh in _meshes(cloud, all_heights):
-        mesh.tree.compute_persistence(persistence_dim_max=mesh.tree.dimension() < 2)
-        yield mesh.top, *map(mesh.tree.persistence_intervals_in_dimension, (0, 1))
+def _cloud_channels(neighbors: list[int], cloud: Floats) -> Channels:
+    names = [f"k{k}_h{degree}" for k in neighbors for degree in (0, 1)]
+    return [(name, *flood) for name, flood in zip(names, _floods(Triangulation(cloud), neighbors))]
 
-
-def _density_diagrams(
-    cloud: Floats,
-    doubts: list[str],
-    neighbors: Sequence[int],
-    fast: bool,
-    tree: KDTree | None = None,
-    more: Callable[[Floats], list[Floats]] = lambda cloud: [],
+# %% ../nbs/api/density.ipynb #211d511a
+def _short_cut(
+    cloud: Floats, doubts: list[str], neighbors: list[int], fast: bool, more: Any = None
 ) -> list[Floats]:
-    """Degrees 0 and 1, for each number of neighbours and then for `more` heights."""
+    """Degrees 0 and 1, for each number of neighbours and then for `more` heights. Or nothing."""
     if len(cloud) == 0:
-        return [np.empty((0, 2))] * 2 * len(neighbors)
-    noise, diagrams = distance_noise(cloud), []
-    if 0 < np.ptp(cloud, axis=0).max() < 1000 * noise:
+        return []
+    if 0 < np.ptp(cloud, axis=0).max() < 1000 * (noise := distance_noise(cloud)):
         doubts.append(TOO_COARSE)
     loops = load("density") if fast and cloud.shape[1] == 2 else None
-    if not (found := loops and loops.density_diagrams(cloud, neighbors, more)):
-        found = _by_gudhi(cloud, _heights(tree or KDTree(cloud, 32), neighbors) + more(cloud))
-    for top, *degrees in found:
-        for points in (np.reshape(points, (-1, 2)) for points in degrees):
-            diagrams.append(in_order(close_at(top, points, noise + 8 * DOUBLE * points[:, 0])))
-    return diagrams
+    found = (loops and loops.density_diagrams(cloud, neighbors, more)) or []
+    return [d for top, *diagrams in found for d in closed_diagrams(diagrams, top, noise)]
+
+
+def _cloud_diagrams(cloud: Floats, doubts: list[str], neighbors: list[int], fast: bool) -> Any:
+    channels = _cloud_channels(neighbors, cloud)
+    known = zip((name for name, *_ in channels), _short_cut(cloud, doubts, neighbors, fast))
+    return diagrams_of(channels, doubts, dict(known))
 
 # %% ../nbs/api/density.ipynb #0aa08117
-def _heights_from_each(trees: list[KDTree], counts: list[int], cloud: Floats) -> list[Floats]:
-    return [heights for tree in trees for heights in heights_from(tree, cloud, counts)]
+def _tissue_channels(types: dict[str, Triangulation], tissue: Tissue, fast: bool) -> Channels:
+    for name, partner in [*((name, None) for name in tissue.types), *tissue.pairs]:
+        counts = tissue.neighbors if partner is None else tissue.counts
+        floods = _floods(types[name], counts, None if partner is None else types[partner])
+        yield from ((c, *flood) for c, flood in zip(tissue.flooded(name, partner), floods))
+    for pair in tissue.unions:
+        union = Union({name: types[name].points for name in pair}, fast)
+        yield from ((c, union, k) for c, k in zip(tissue.together(*pair), tissue.degrees))
+
+
+def _types(clouds: dict[str, Floats], tissue: Tissue) -> dict[str, Triangulation]:
+    return {name: Triangulation(clouds.get(name, np.empty((0, 2))), name) for name in tissue.types}
+
+
+def _heights_from_each(partners: list[Any], counts: list[int], cloud: Floats) -> list[Floats]:
+    return [heights for other in partners for heights in heights_from(other.tree(), cloud, counts)]
 
 
 def _tissue_diagrams(
     clouds: dict[str, Floats], doubts: list[str], tissue: Tissue, fast: bool
 ) -> Labelled:
-    """All channels of a sample, from one triangulation and one tree of each type."""
-    trees = {name: KDTree(cloud, 32) for name, cloud in clouds.items() if len(cloud)}
-    found = Labelled.fromkeys(tissue.channels(), np.empty((0, 2)))
-    for name, tree in trees.items():
-        partners = [partner for partner in tissue.partners(name) if partner in trees]
-        more = partial(_heights_from_each, [trees[p] for p in partners], tissue.counts)
-        channels = [c for partner in (None, *partners) for c in tissue.flooded(name, partner)]
-        diagrams = _density_diagrams(clouds[name], doubts, tissue.neighbors, fast, tree, more)
-        found.update(zip(channels, diagrams, strict=True))
-    for first, second in tissue.unions:
-        if first in trees and second in trees:
-            both = np.vstack([clouds[first], clouds[second]])
-            diagrams = alpha_diagrams(both, doubts, tissue.degrees, False, fast)
-            found.update(zip(tissue.together(first, second), diagrams))
-    return Labelled(found)
-
-
-def _tissue_sources(clouds: dict[str, Floats], tissue: Tissue) -> Iterator[tuple[str, Any]]:
-    """Each channel that has points, with its mesh and its degree."""
-    trees = {name: KDTree(cloud, 32) for name, cloud in clouds.items() if len(cloud)}
-    for name, tree in trees.items():
-        for partner in (None, *(p for p in tissue.partners(name) if p in trees)):
-            if partner is None:
-                heights = _heights(tree, tissue.neighbors)
-            else:
-                heights = heights_from(trees[partner], clouds[name], tissue.counts)
-            meshes = _meshes(clouds[name], heights, name=name, partner=partner)
-            yield from zip(tissue.flooded(name, partner), product(meshes, (0, 1)))
-    for first, second in tissue.unions:
-        if first in trees and second in trees:
-            mesh = alpha_mesh(np.vstack([clouds[first], clouds[second]]), False, first)
-            union = Union(**vars(mesh) | {"partner": second}, split=len(clouds[first]))
-            yield from zip(tissue.together(first, second), product([union], tissue.degrees))
+    types, known = _types(clouds, tissue), dict[str, Floats]()
+    for name, cloud in clouds.items():
+        partners = [partner for partner in tissue.partners(name) if len(types[partner].points)]
+        more = partial(_heights_from_each, [types[p] for p in partners], tissue.counts)
+        names = [c for partner in (None, *partners) for c in tissue.flooded(name, partner)]
+        known.update(zip(names, _short_cut(cloud, doubts, tissue.neighbors, fast, more)))
+    return Labelled(diagrams_of(_tissue_channels(types, tissue, fast), doubts, known))
 
 # %% ../nbs/api/density.ipynb #348348bc
 class DensityPersistence(DiagramMaker):
@@ -232,17 +221,29 @@ class DensityPersistence(DiagramMaker):
         neighbors, samples = self._check_params(), self._samples(X)
         if self._has_pairs():
             return self._with_pairs(X, samples)
+        names, clouds, workers = self._clouds(samples)
+        fast = choose_planar(list(clouds.values()), "density")
+        compute = partial(_cloud_diagrams, neighbors=neighbors, fast=fast)
+        found = compute_each(compute, clouds, workers, "threads" if fast else None)
+        found = channels_by_name(found, names, len(samples))
+        return self._labelled_like(X, found, sizes=sizes_of(clouds.values(), names, len(samples)))
+
+    def _channels(self, sample: Any) -> Channels:
+        neighbors = self._check_params()
+        if self._has_pairs():
+            tissue, read, *_ = self._tissues([sample])
+            return _tissue_channels(_types(read["sample 0"], tissue), tissue, fast=False)
+        names, clouds, _ = self._clouds([sample])
+        return of_parts(names, clouds.values(), partial(_cloud_channels, neighbors))
+
+    def _as_read(self, sample: Any) -> Any:
+        return with_like_axes(sample) if self._has_pairs() else sample
+
+    def _clouds(self, samples: list[Any]) -> tuple[Any, dict[str, Floats], int | None]:
+        """The names of the types, the checked clouds, and the workers."""
         names, clouds = by_name(samples, partial(as_cloud, squared=True))
         warn_once(clouds, cloud_doubts)
-        workers = affordable_workers(clouds, triangulation_cost, self.n_jobs)
-        fast = choose_planar(list(clouds.values()), "density")
-        compute = partial(_density_diagrams, neighbors=neighbors, fast=fast)
-        found = compute_each(compute, clouds, workers, "threads" if fast else None)
-        channels = [f"k{k}_h{degree}" for k in neighbors for degree in (0, 1)]
-        if names is None:
-            found = [dict(zip(channels, diagrams)) for diagrams in found]
-        found = channels_by_name(found, names, len(samples), channels)
-        return self._labelled_like(X, found, sizes=sizes_of(clouds.values(), names, len(samples)))
+        return names, clouds, affordable_workers(clouds, triangulation_cost, self.n_jobs)
 
     def _has_pairs(self) -> bool:
         return check_pairs(self.pairs) != []
@@ -261,32 +262,21 @@ class DensityPersistence(DiagramMaker):
         types = with_paired_types(self.pairs, known, len(samples))
         return Tissue.of(types, self.pairs, self._check_params(), shared_coordinates(read)), read
 
-    def _with_pairs(self, X: Any, samples: list[Any]) -> list[Any]:
+    def _tissues(self, samples: list[Any]) -> tuple[Any, ...]:
+        """As `_tissue`, with all the checked clouds and the workers."""
         tissue, read = self._tissue(samples)
         clouds = {f"{i}, cloud {name!r}": c for i, each in read.items() for name, c in each.items()}
         warn_once(clouds, cloud_doubts)
-        workers = affordable_workers(read, largest_union_cost, self.n_jobs)
+        return tissue, read, clouds, affordable_workers(read, largest_union_cost, self.n_jobs)
+
+    def _with_pairs(self, X: Any, samples: list[Any]) -> list[Any]:
+        tissue, read, clouds, workers = self._tissues(samples)
         fast = choose_planar(list(clouds.values()), "density")
         compute = partial(_tissue_diagrams, tissue=tissue, fast=fast)
         found = compute_each(compute, read, workers, "threads" if fast else None)
         return self._labelled_like(
             X, found, sizes=sizes_of(clouds.values(), tissue.types, len(read))
         )
-
-    def _sources(self, sample: Any) -> dict[Any, tuple[Any, int]]:
-        names, clouds = by_name([with_like_axes(sample)], as_cloud, self._known_types())
-        if names is not None:
-            named = dict(zip(names, clouds.values()))
-            coordinates = max((cloud.shape[1] for cloud in named.values()), default=0)
-            return dict(
-                _tissue_sources(
-                    named, Tissue.of(names, self.pairs, self._check_params(), coordinates)
-                )
-            )
-        [cloud], neighbors = clouds.values(), self._check_params()
-        meshes = _meshes(cloud, _heights(KDTree(cloud), neighbors)) if len(cloud) else ()
-        channels = [f"k{k}_h{degree}" for k in neighbors for degree in (0, 1)]
-        return dict(zip(channels, product(meshes, (0, 1))))
 
     def _check_params(self) -> list[int]:
         check_jobs(self.n_jobs)

@@ -11,10 +11,11 @@ from typing import Any, overload
 
 import numpy as np
 
+from ._filtrations.base import Channels, by_degree, of_parts, part_diagrams
+from ._filtrations.meshes import Alpha
 from ._input.clouds import MAX_COORDINATES, as_cloud, cloud_doubts
-from ._persistence.alpha import alpha_diagrams, choose_planar
+from ._persistence.alpha import choose_planar
 from ._persistence.cost import affordable_workers, triangulation_cost
-from ._persistence.filtrations import alpha_mesh
 from qupid._persistence.makers import (
     DiagramMaker,
     by_name,
@@ -31,6 +32,12 @@ __all__ = ['MAX_CLOUD_DIMENSION', 'AlphaPersistence']
 
 # %% ../nbs/01_diagrams.ipynb #52dc40a5
 MAX_CLOUD_DIMENSION = MAX_COORDINATES
+
+
+def _cloud_channels(
+    degrees: Any, squared: bool, fast: bool, named: bool, cloud: Floats
+) -> Channels:
+    return by_degree(Alpha(cloud, squared, fast), degrees, named)
 
 
 class AlphaPersistence(DiagramMaker):
@@ -100,27 +107,29 @@ class AlphaPersistence(DiagramMaker):
             `dimensions`. Named clouds give a dict of such arrays, under names such as
             "CD8_h1". See `set_output` for keeping a pandas index.
         """
-        degrees, samples = self._check_params(), self._samples(X)
+        self._check_params()
+        samples = self._samples(X)
+        names, clouds, workers, fast, channels = self._plan(samples)
+        compute = partial(part_diagrams, channels, list if names is None else dict)
+        # The compiled path's triangulation holds the GIL, so a large job is worth some processes.
+        large = fast and sum(map(len, clouds.values())) >= 10**6 and len(clouds) > 1
+        found = compute_each(compute, clouds, workers, None if large else "threads")
+        found = channels_by_name(found, names, len(samples))
+        return self._labelled_like(X, found, sizes=sizes_of(clouds.values(), names, len(samples)))
+
+    def _plan(self, samples: list[Any]) -> tuple[Any, ...]:
+        """The checked clouds, how to share them out, and the channels of any one."""
+        degrees = self._check_params()
         names, clouds = by_name(samples, partial(as_cloud, squared=self.squared))
         warn_once(clouds, cloud_doubts)
         workers = affordable_workers(clouds, triangulation_cost, self.n_jobs)
         fast = choose_planar(list(clouds.values()))
-        compute = partial(alpha_diagrams, degrees=degrees, squared=self.squared, fast=fast)
-        # The compiled path's triangulation holds the GIL, so a large job is worth some processes.
-        large = fast and sum(map(len, clouds.values())) >= 10**6 and len(clouds) > 1
-        found = compute_each(compute, clouds, workers, None if large else "threads")
-        found = channels_by_name(found, names, len(samples), [f"h{k}" for k in degrees])
-        return self._labelled_like(X, found, sizes=sizes_of(clouds.values(), names, len(samples)))
+        channels = partial(_cloud_channels, degrees, self.squared, fast, names is not None)
+        return names, clouds, workers, fast, channels
 
-    def _sources(self, sample: Any) -> dict[Any, tuple[Any, int]]:
-        degrees = self._check_params()
-        if not isinstance(sample, Mapping):
-            mesh = alpha_mesh(as_cloud("sample", sample), self.squared)
-            return {i: (mesh, k) for i, k in enumerate(degrees)}
-        meshes = {
-            n: alpha_mesh(as_cloud("sample", c), self.squared, str(n)) for n, c in sample.items()
-        }
-        return {f"{name}_h{k}": (mesh, k) for name, mesh in meshes.items() for k in degrees}
+    def _channels(self, sample: Any) -> Channels:
+        names, clouds, *_, channels = self._plan([sample])
+        return of_parts(names, clouds.values(), channels)
 
     def _check_params(self) -> list[int]:
         check_jobs(self.n_jobs)

@@ -381,7 +381,7 @@ def paired_table(
     over : str or None, default=None
         The column that pairs the scores. Several scores with one value of it are averaged.
         None takes "split", or else "run".
-    score : {"accuracy", "rmse", "log_loss"} or None, default=None
+    score : {"accuracy", "rmse", "mae", "log_loss"} or None, default=None
         The column of scores. None takes "rmse" where there is one, and otherwise "accuracy".
 
     Returns
@@ -399,7 +399,7 @@ def paired_table(
     >>> table.verdict.tolist()
     ['ahead']
     """
-    check_choice("score", score or "accuracy", ("accuracy", "rmse", "log_loss"))
+    check_choice("score", score or "accuracy", ("accuracy", "rmse", "mae", "log_loss"))
     over = over or ("split" if "split" in results else "run")
     names = [rivals] if isinstance(rivals, str) else list(rivals)
     parts = list(results.groupby(by, sort=False)) if by else [("", results)]
@@ -506,8 +506,10 @@ def headline_table() -> pd.DataFrame:
     -------
     pandas.DataFrame
         Each kind of data has a row, with the "specialist", the columns of `paired_table`, and
-        the "seconds" and "rival_seconds" from raw data to predictions. Scores are accuracies
-        in percent, or for the molecules an RMSE.
+        the "seconds" and "rival_seconds" from raw data to predictions. Under our own learner,
+        "features" is the score of the specialist's features, and "both" that of those with the
+        diagrams. "gain" is their gap, and "both_verdict" judges it. Scores are accuracies in
+        percent, or for the molecules an RMSE.
     """
     times = load_results("bench-specialists").set_index(["column", "measure"]).value
     rows = []
@@ -523,4 +525,8 @@ def headline_table() -> pd.DataFrame:
         seconds = times[f"{kind}: seconds"]
         row = row.assign(seconds=seconds["Qupid"], rival_seconds=seconds["specialist"])
         rows.append(row.reset_index(names="specialist"))
-    return pd.concat(rows).set_axis(list(_CONTESTS))
+    runs = load_results("both")
+    runs["split"] = runs.dataset.where(runs.kind == "series", runs.run.astype(str))
+    both = paired_table(runs, "both", "columns", test_size="test_size", by="kind")
+    both = both.set_axis(["both", "features", "gain", "both_verdict"], axis=1)
+    return pd.concat(rows).set_axis(list(_CONTESTS)).join(both)

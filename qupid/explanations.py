@@ -31,10 +31,12 @@ def explain(model: BaseEstimator, sample: object, *, target: object = None) -> p
     model : estimator
         A fitted pipeline that ends in any classifier or regressor, or a fitted
         `QupidClassifier` or `QupidRegressor`. If you computed the diagrams beforehand,
-        pass `make_pipeline(maker, model)`.
+        pass `make_pipeline(maker, model)`, or for a frame put the maker in a
+        `ColumnTransformer`.
     sample : object
         One sample, in the form that the model takes: a cloud, a dict of clouds, an
-        image, a series, a graph or diagrams.
+        image, a series, a graph or diagrams. For a model of a frame it is one row, whose
+        ordinary columns are held fixed.
     target : class or None, default=None
         The class to explain. None takes the predicted one.
 
@@ -42,11 +44,8 @@ def explain(model: BaseEstimator, sample: object, *, target: object = None) -> p
     -------
     pandas.DataFrame
         There is a row for each point, with the largest effect in either direction
-        first. Beside "channel", "birth", "death" and "effect", the columns "born_at"
-        and "dies_at" give its places in the sample: row numbers of a cloud, the index
-        of a pixel or a time step, or positions of a graph's vertices. They are empty
-        where there is no such place. For two types together, each row number comes with
-        its type.
+        first. It has "effect", and the columns of `find_holes`, which give the
+        point's place in the sample. Those are empty if the model has no diagram maker.
 
     Examples
     --------
@@ -61,10 +60,7 @@ def explain(model: BaseEstimator, sample: object, *, target: object = None) -> p
     (3,)
     """
     found = examine(model, sample, target)
-    table = found.table.drop(columns=["born", "dies"])
-    for column, cells in (("born_at", found.table.born), ("dies_at", found.table.dies)):
-        table[column] = [
-            c and found.sources[name][0].place(c) for name, c in zip(table.channel, cells)
-        ]
+    table = found.survey.described(found.table)
+    table["persistence"] = table.pop("persistence")  # the first six columns keep their places
     table.attrs = {"question": found.question, "answer": found.answer}
     return table

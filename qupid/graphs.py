@@ -12,11 +12,12 @@ from typing import Any
 
 import numpy as np
 
+from ._filtrations.base import Channels, diagrams_of
+from ._filtrations.sweeps import Sweep
 from ._input import adjacency as _adjacency
 from ._input.adjacency import Attributed, as_adjacency, as_attributed, graph_doubts
 from ._input.guesses import one_spelling
-from ._persistence.filtrations import Vertices
-from ._persistence.graphs import extended_diagrams, label_heat, signatures
+from ._persistence.graphs import label_heat, signatures
 from ._persistence.makers import DiagramMaker, compute_each, warn_once
 from ._shared.alerts import InputWarning
 from ._shared.compiler import choose
@@ -53,17 +54,18 @@ def _all_heights(graph: Attributed, times: Floats) -> dict[str, Floats]:
     return found | {f"{name}_" if name in found else name: h for name, h in graph.heights.items()}
 
 
-def _graph_diagrams(
-    graph: Attributed, doubts: list[str], times: Floats, cut: float | None, fast: bool
-) -> Any:
-    adjacency, kind = graph.adjacency, OpenEnded if graph.labels else dict
+def _graph_channels(graph: Attributed, times: Floats, cut: float | None, fast: bool) -> Channels:
+    adjacency = graph.adjacency
     rows = np.arange(adjacency.shape[0]).repeat(adjacency.indptr[1:] - adjacency.indptr[:-1])
     edges = np.array([rows, adjacency.indices]).compress(rows < adjacency.indices, axis=1)
-    return kind(
-        (f"{part}_{name}", points if cut is None else points[np.ptp(points, axis=1) > cut])
-        for name, heights in _all_heights(graph, times).items()
-        for part, points in extended_diagrams(edges, heights, fast).items()
-    )
+    for name, heights in _all_heights(graph, times).items():
+        sweep = Sweep(edges, heights, cut, fast)
+        yield from ((f"{part}_{name}", sweep, part) for part in ("ord0", "rel1", "ext0", "ext1"))
+
+
+def _graph_diagrams(graph: Attributed, doubts: list[str], **settings: Any) -> Any:
+    found = diagrams_of(_graph_channels(graph, **settings), doubts)
+    return OpenEnded(found) if graph.labels else found
 
 # %% ../nbs/05_graphs.ipynb #54bae8b0
 MAX_VERTICES = _adjacency.MAX_VERTICES
@@ -152,9 +154,18 @@ class HeatKernelPersistence(DiagramMaker):
             such as "ext1_t10". A label's are named as in "ext1_atom=C", and a height's as in
             "ext1_charge".
         """
+        graphs, settings = self._plan(X)
+        compute = partial(_graph_diagrams, **settings)
+        return self._labelled_like(X, compute_each(compute, graphs, self.n_jobs))
+
+    def _channels(self, sample: Any) -> Channels:
+        graphs, settings = self._plan([sample])
+        return _graph_channels(graphs["sample 0"], **settings)
+
+    def _plan(self, X: Any) -> tuple[dict[str, Attributed], dict[str, Any]]:
+        """The checked graphs, and the settings for their channels."""
         times, graphs = self._check_params(), self._read(X, self._as_graph)
         fast = choose("graphs", saving=2e-4 * len(graphs) * (len(times) + 4 * bool(self.labels)))
-        compute = partial(_graph_diagrams, times=times, cut=self.min_persistence, fast=fast)
         warn_once(graphs, lambda graph: graph_doubts(graph.adjacency))
         for name in self._attributes("labels") if graphs else ():
             each = [graph.labels[name] for graph in graphs.values()]
@@ -166,17 +177,9 @@ class HeatKernelPersistence(DiagramMaker):
                     f"no vertex has a label under {name!r}. Check the name. To give a matrix labels, "
                     f"pass {{'adjacency': matrix, {name!r}: labels}}.",
                     InputWarning,
-                    stacklevel=2,
+                    stacklevel=3,
                 )
-        return self._labelled_like(X, compute_each(compute, graphs, self.n_jobs))
-
-    def _sources(self, sample: Any) -> dict[Any, tuple[Any, int]]:
-        graph = self._as_graph("sample", sample)
-        return {
-            f"{part}_{name}": (Vertices(graph.adjacency, heights), int(part[-1]))
-            for name, heights in _all_heights(graph, self._check_params()).items()
-            for part in ("ord0", "rel1", "ext0", "ext1")
-        }
+        return graphs, {"times": times, "cut": self.min_persistence, "fast": fast}
 
     def _as_graph(self, where: str, graph: Any) -> Attributed:
         attributes = self._attributes("labels"), self._attributes("heights")

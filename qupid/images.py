@@ -12,11 +12,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._input.pictures import as_channels, check_images, image_doubts
+from ._filtrations.base import Channels, diagrams_of, with_prefix
+from ._filtrations.pixels import Pixels, Silhouette
+from ._input.guesses import announce
+from ._input.pictures import Picture, as_channels, check_images, image_doubts
 from ._persistence.cost import Cost, affordable_workers, pixel_cost
-from ._persistence.cubical import sublevel_diagrams, variants
-from ._persistence.filtrations import Cubes
-from ._persistence.makers import DiagramMaker, compute_each, warn_once
+from ._persistence.cubical import variants
+from ._persistence.makers import DiagramMaker, compute_each, report, warn_once
 from ._persistence.silhouettes import distances, shape_frame, shape_pixels, shrink
 from qupid._shared.parameters import (
     check_choice,
@@ -25,22 +27,24 @@ from qupid._shared.parameters import (
     check_whole,
     check_wholes,
 )
-from ._shared.types import Array, Floats, Labelled, OpenEnded
+from ._shared.types import Floats, Labelled, OpenEnded
+from .interop import Spaced
 
 # %% auto #0
 __all__ = ['PixelPersistence']
 
 # %% ../nbs/api/images.ipynb #ce090af5
 def _heights(
-    image: Array, filtrations: Sequence[str], size: int, doubts: list[str]
+    picture: Picture, filtrations: Sequence[str], size: int, doubts: list[str]
 ) -> dict[str, Floats]:
-    heights = {}
+    heights, image = {}, picture.values[picture.box]
     if {"distance", "radial"}.intersection(filtrations):
-        inside = shrink(shape_pixels(image, doubts), size)
+        inside = shrink(shape_pixels(image, doubts), size, picture.steps)
         to_outline, to_centre = distances(inside)
     for name in filtrations:
         if name in ("dark", "bright"):
-            heights[name] = image.astype(np.float64) * (1 if name == "dark" else -1)
+            values = np.multiply(image, 1 if name == "dark" else -1, dtype=np.float64)
+            heights[name] = np.ma.filled(values, np.inf)
         elif name == "distance":
             heights[name] = to_outline
         else:
@@ -49,34 +53,83 @@ def _heights(
     return heights
 
 # %% ../nbs/api/images.ipynb #260a84e7
-def _cost(image: Array, filtrations: Sequence[str]) -> Cost:
-    cost = pixel_cost(image.shape)
+def _cost(picture: Picture, filtrations: Sequence[str]) -> Cost:
+    cost, size = pixel_cost(picture.values[picture.box].shape), picture.values.size
     if {"dark", "bright"}.intersection(filtrations):
         return cost
-    return cost._replace(bytes=60 * image.size, seconds=3e-7 * image.size)  # it is shrunk first
+    return cost._replace(bytes=60 * size, seconds=3e-7 * size)  # it is shrunk first
 
 
 _AUTO_SCALES = (0, 1, 2, 4, 8)
 
 
-def _image_diagrams(image: Array, doubts: list[str], settings: Any, kind: Any) -> Any:
-    (filtrations, degrees, size, *copies), diagrams = settings, kind()
-    for name, plain in _heights(image, filtrations, size, doubts).items():
-        for ending, heights in variants(plain, *copies):
-            noise = 0 if name in ("dark", "bright") else 1e-12  # equal distances differ by rounding
+def _steps(picture: Picture, heights: Floats, whole: bool, auto: bool) -> Floats:
+    """The steps of some heights, in the units of the scales."""
+    if whole:
+        return picture.steps / (np.abs(picture.steps).min() if auto else 1)
+    if auto or heights.size == 0:
+        return np.sign(picture.steps)
+    shape = shape_pixels(picture.values[picture.box], [])
+    return picture.steps * shape_frame(shape, heights.shape)[1]
+
+
+def _image_channels(picture: Picture, doubts: list[str], settings: Any) -> Channels:
+    filtrations, degrees, size, scales, directions, auto = settings
+    for name, plain in _heights(picture, filtrations, size, doubts).items():
+        whole = name in ("dark", "bright")
+        steps = _steps(picture, plain, whole, auto) if picture.spaced else 1.0
+        for ending, heights in variants(plain, scales, directions, steps):
+            noise = 0 if whole else 1e-12  # equal distances differ by rounding
             if ending:  # and so do equal sums
-                noise = 1e-12 * np.ptp(heights) + 16 * np.spacing(np.abs(heights).max())
-            for k, diagram in zip(degrees, sublevel_diagrams(heights, degrees, noise)):
-                diagrams[f"{name}{ending}_h{k}"] = diagram
-    return diagrams
+                low, high = heights.min(), heights.max(where=heights < np.inf, initial=-np.inf)
+                noise = 1e-12 * (high - low) + 16 * np.spacing(max(-low, high))
+            pixels = (Pixels if whole else Silhouette)(heights, picture, noise)
+            pixels.to_outline = name == "distance" and "dir" not in ending
+            yield from ((f"{name}{ending}_h{k}", pixels, k) for k in degrees)
+
+
+def _image_diagrams(picture: Picture, doubts: list[str], settings: Any, kind: Any) -> Any:
+    return kind(diagrams_of(_image_channels(picture, doubts, settings), doubts))
+
+
+def _check_scales(found: dict[str, Any], scales: Sequence[float], auto: bool) -> None:
+    """Warn if some images are too small for a scale that others get, or that the user gave."""
+    has = {
+        where: [s for s in scales if s == 0 or any(f"_s{s:g}_" in name for name in names)]
+        for where, names in found.items()
+    }
+    wanted = max(has.values(), key=len, default=[]) if auto else list(scales)
+    where = min(has, key=lambda where: len(has[where]), default="")
+    if where and (lost := [scale for scale in wanted if scale not in has[where]]):
+        reading = (
+            f"the scale {lost[0]:g} is over a quarter of its shortest side, so it lacks those "
+            "channels, and a model or a test may go by an image's size"
+        )
+        announce(where, reading, f"Set scales=[{', '.join(f'{s:g}' for s in has[where] or [0])}]")
+
+
+def _check_steps(pictures: dict[str, Picture], auto: bool) -> None:
+    """Warn if one channel's name would stand for different lengths."""
+    first = next(iter(pictures), "")
+    for where, picture in pictures.items():
+        if picture.spaced != pictures[first].spaced:
+            reading = f"of it and {first}, one has a spacing and the other is in pixels"
+            return announce(where, reading, "Give every image its steps, with qupid.Spaced")
+        if not (auto and picture.spaced):
+            continue
+        own, theirs = (np.abs(p.steps).min() for p in (picture, pictures[first]))
+        if not 1 / 1.01 < own / theirs < 1.01:
+            reading = f"scales='auto' counts in steps of {own:g} here, and of {theirs:g} in {first}"
+            scales = ", ".join(f"{scale * max(own, theirs):.3g}" for scale in _AUTO_SCALES)
+            return announce(where, reading, f"For the same lengths in all, set scales=[{scales}]")
 
 # %% ../nbs/api/images.ipynb #c7e9995a
 class PixelPersistence(DiagramMaker):
     """Turn grey images or volumes into the persistence diagrams of their pixels.
 
     Each filtration gives the pixels heights, and floods them from the lowest up. The
-    lowest component dies at the greatest height. Nothing is learned, so `fit` is
-    optional.
+    lowest component dies at the greatest height. A masked array is flooded inside its
+    mask. Nothing is learned, so `fit` is optional.
 
     Parameters
     ----------
@@ -88,9 +141,9 @@ class PixelPersistence(DiagramMaker):
         The homology degrees: 0 for components, 1 for loops and, in volumes, 2 for
         voids.
     scales : "auto", sequence of float or None, default=None
-        The widths, in pixels, of Gaussians that smooth the heights. An image gets those up
-        to a quarter of its shortest side. None takes the heights as they are. We recommend
-        "auto", which is 0, 1, 2, 4 and 8.
+        The widths of Gaussians that smooth the heights, in pixels or in the units of an image's
+        spacing. An image gets those up to a quarter of its shortest side. None takes the heights
+        as they are. We recommend "auto", which is 0, 1, 2, 4 and 8 times the finest step.
     directions : int or None, default=None
         Also flood the heights from so many sides, such as 8. That suits pictures that all
         face one way. Without it, turning or mirroring an image changes nothing.
@@ -137,7 +190,7 @@ class PixelPersistence(DiagramMaker):
         self.n_jobs = n_jobs
 
     def transform(
-        self, X: Iterable[ArrayLike | Mapping[str, ArrayLike]]
+        self, X: Iterable[ArrayLike | Spaced | Mapping[str, ArrayLike | Spaced]]
     ) -> list[dict[str, Floats]]:
         """Compute the diagrams of each image.
 
@@ -146,7 +199,8 @@ class PixelPersistence(DiagramMaker):
         X : list of images
             Each image is a two- or three-dimensional array of any size and numeric type.
             Colour images must be converted to grey. A multiplexed image is a dict of such
-            arrays by name, or an xarray with a dimension "channel".
+            arrays by name, or an xarray with a dimension "channel". `Spaced` gives an image its
+            steps, and so do an xarray's coordinates.
 
         Returns
         -------
@@ -156,9 +210,24 @@ class PixelPersistence(DiagramMaker):
             a direction. "radial" gives both "radial_in" and "radial_out". A named channel
             puts its name in front, as in "CD8_dark_h0".
         """
-        filtrations, *_ = settings = self._check_params()
         kind = dict if self.scales is None and self.directions is None else OpenEnded
-        compute = partial(_image_diagrams, settings=settings, kind=kind)
+        compute = partial(_image_diagrams, settings=self._check_params(), kind=kind)
+        samples, images, workers = self._plan(X)
+        each = compute_each(compute, images, workers, "threads")
+        _check_scales(dict(zip(images, each)), *self._check_params()[3::2])
+        found = iter(each)
+        named = Labelled if kind is dict else kind
+        diagrams = [
+            next(found)
+            if None in channels
+            else named((f"{name}_{k}", d) for name in channels for k, d in next(found).items())
+            for channels in samples.values()
+        ]
+        return self._labelled_like(X, diagrams)
+
+    def _plan(self, X: Any) -> tuple[dict[str, Any], dict[str, Picture], int | None]:
+        """The checked samples, their images, and the workers."""
+        cost = partial(_cost, filtrations=self._check_params()[0])
         check_images(X)
         samples = self._read(X, as_channels)
         images = {
@@ -170,35 +239,19 @@ class PixelPersistence(DiagramMaker):
             i = [None in channels for channels in samples.values()].index(True)
             raise ValueError(f"sample {i}: it has no named channels, and others do. Name them all.")
         warn_once(images, image_doubts)
-        workers = affordable_workers(images, partial(_cost, filtrations=filtrations), self.n_jobs)
-        found = iter(compute_each(compute, images, workers, "threads"))
-        named = Labelled if kind is dict else kind
-        diagrams = [
-            next(found)
-            if None in channels
-            else named((f"{name}_{k}", d) for name in channels for k, d in next(found).items())
-            for channels in samples.values()
-        ]
-        return self._labelled_like(X, diagrams)
+        _check_steps(images, self._check_params()[-1])
+        return samples, images, affordable_workers(images, cost, self.n_jobs)
 
-    def _sources(self, sample: Any) -> dict[Any, tuple[Any, int]]:
-        return {
-            channel if name is None else f"{name}_{channel}": source
-            for name, image in as_channels("sample", sample).items()
-            for channel, source in self._image_sources(image).items()
-        }
-
-    def _image_sources(self, image: Array) -> dict[Any, tuple[Any, int]]:
-        filtrations, degrees, size, *copies = self._check_params()
-        sources: dict[Any, tuple[Any, int]] = {}
-        for name, heights in _heights(image, filtrations, size, []).items():
-            whole = name in ("dark", "bright") or heights.size == 0
-            frame = () if whole else shape_frame(shape_pixels(image, []), heights.shape)
-            for ending, copy in variants(heights, *copies):
-                sources |= {
-                    f"{name}{ending}_h{k}": (Cubes(copy, image, *frame), k) for k in degrees
-                }
-        return sources
+    def _channels(self, sample: Any) -> Channels:
+        samples, images, _ = self._plan([sample])
+        [names], settings = samples.values(), self._check_params()
+        found, doubts = {where: list[str]() for where in images}, list[str]()
+        for name, (where, image) in zip(names, images.items()):
+            for channel in _image_channels(image, doubts, settings):
+                found[where].append(channel[0])
+                yield from with_prefix(name, [channel])
+        _check_scales(found, *settings[3::2])
+        report([("sample 0", doubts)])
 
     def _check_params(self) -> tuple[Any, ...]:
         check_jobs(self.n_jobs)
@@ -213,4 +266,4 @@ class PixelPersistence(DiagramMaker):
         directions = (
             0 if self.directions is None else check_whole("directions", self.directions, 0, 360)
         )
-        return names, degrees, size, scales, directions
+        return names, degrees, size, scales, directions, isinstance(self.scales, str)

@@ -13,13 +13,14 @@ from numpy.typing import ArrayLike
 
 from ._input.arrays import as_list, as_numbers
 from ._input.channels import Weighted as Weighted
+from ._input.pictures import Spaced as Spaced
 from ._shared.types import Floats, Labelled
 
 # %% auto #0
-__all__ = ['from_multipers', 'from_giotto', 'Weighted']
+__all__ = ['from_multipers', 'from_giotto', 'Spaced', 'Weighted']
 
 # %% ../nbs/api/interop.ipynb #5280dede
-_all_ = ["Weighted"]
+_all_ = ["Spaced", "Weighted"]
 
 
 def from_multipers(X: Iterable[Sequence[tuple[ArrayLike, ArrayLike]]]) -> list[list[Weighted]]:

@@ -16,13 +16,17 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ._files import images as _images
 from ._files import matrices as _matrices
-from ._files import pixels as _pixels
 from ._files import writing as _features
 from ._files.binary import read_sheet
 from ._files.inputs import expand, sample_names
-from ._files.roles import join_tables, table_diagrams, table_points, table_samples
+from qupid._files.roles import (
+    check_one_unit,
+    join_tables,
+    table_diagrams,
+    table_points,
+    table_samples,
+)
 from ._files.sources import DIAGRAM_FORMATS, POINT_FORMATS, open_source
 from ._files.text import decode
 from ._files.unpacking import check_size, read_bytes
@@ -31,6 +35,10 @@ from ._input import headings as _headings
 from ._input.arrays import cells
 from ._input.frames import as_frame
 from ._input.guesses import announce
+from ._scans import together as _together
+from ._scans.finding import classes_of, find_images
+from ._scans.pixels import COLOURS, Doubts
+from ._scans.scan import one_of_each_set, read_scan
 from ._shared.alerts import InputWarning
 from ._shared.parameters import check_choice, check_real
 from ._shared.types import Array, DataFrame, Floats, Image, Labelled, PathName, Sample
@@ -208,8 +216,11 @@ def read_points(
         raise ValueError(f"{path}: no table of numbers was found. Check the file.")
     if source.periodic and not ignore_cell:
         reading = "its periodic cell is ignored, so holes that cross the cell's faces are missed"
-        remedy = "Repeat the cell, as ASE's atoms.repeat(3) does, and set ignore_cell=True"
-        announce(path, reading, f"{remedy} (--ignore-cell)")
+        remedy = (
+            "Read it with ase.io.read, and use qupid.CrystalPersistence. For these atoms alone, "
+            "set ignore_cell=True (--ignore-cell)"
+        )
+        announce(path, reading, remedy)
     return table_points(table, source.format, columns, by, merge)
 
 # %% ../nbs/api/io.ipynb #1985b06f
@@ -252,8 +263,8 @@ def read_samples(
     sheet : str or None, default=None
         The sheet to read, in a workbook where several hold numbers.
     merge : bool, default=False
-        Whether to read rows as one sample even though a column that is named for a patient
-        or an image tells them apart.
+        Whether to read rows as one sample even though a column that is named for a patient,
+        an image, a core or a field of view tells them apart.
 
     Returns
     -------
@@ -290,14 +301,16 @@ def read_samples(
     if not isinstance(table, str | PathLike):
         if (frame := as_frame("table", table)) is None or len(frame) == 0:
             raise ValueError("table must have a row for each point. Pass a file or a frame.")
-        return table_samples(replace(frame, in_file=True), by, names, keep, columns, merge)
+        return table_samples(replace(frame, in_file=True), by, names, keep, columns, merge)[0]
     if (files := expand([Path(table)], ())) == [Path(table)]:
-        return table_samples(one_table(files[0]), by, names, keep, columns, merge)
+        return table_samples(one_table(files[0]), by, names, keep, columns, merge)[0]
     check_size(table, sum(path.stat().st_size for path in files))
-    parts = {}
+    parts, units = {}, {}
     for name, part in zip(sample_names(files), map(one_table, files)):
         whole = by == "image" and "image" not in map(str.casefold, part.header or [])
-        parts[name] = table_samples(part, None if whole else by, names, keep, columns, merge)
+        found = table_samples(part, None if whole else by, names, keep, columns, merge)
+        parts[name], units[part.where] = found
+    check_one_unit(units)
     return join_tables(parts)
 
 # %% ../nbs/api/io.ipynb #07d7c9ec
@@ -312,7 +325,8 @@ def read_matrix(
 ) -> pd.DataFrame:
     """Read a square matrix of distances or correlations, of up to 5,000 points.
 
-    If only one half is given, the other mirrors it. A diagonal that is not given is zero.
+    If only one half is given, the other mirrors it. A diagonal that is not given is zero. If the
+    result lacks a value, is not symmetric, or has a diagonal that changes, a warning names the cell.
 
     Parameters
     ----------
@@ -320,8 +334,8 @@ def read_matrix(
         A PHYLIP file, square or triangular; one of Ripser's triangles; or a table in a text or
         Excel file, with or without labels. It may be compressed, and hold up to 1 GiB.
     format : str or None, default=None
-        One of "table", "phylip", "lower-distance" and "upper-distance". None goes by the ending
-        of the file's name, and then by its rows.
+        One of "table", "phylip", "lower-distance" and "upper-distance", which is the order of
+        SciPy and R. None goes by the ending of the file's name, and then by its rows.
     header : bool or None, default=None
         Whether the first row of a table holds labels. None works it out.
     encoding : str or None, default=None
@@ -368,12 +382,14 @@ def read_images(
     pattern: str | None = None,
     exclude: str | None = None,
     axes: str | None = None,
+    spacing: bool | None = None,
 ) -> tuple[list[Image], Array | None, list[str]]:
     """Read a folder of images, with their classes from its subfolders.
 
     PNG, JPEG, TIFF, BMP, GIF, WebP and PNM files are read. Grey values keep their type, such
     as 16 bits. Hidden files, notes and tables are passed over. A file may have 2**28 pixels,
-    counting each channel and slice, and all together 2**31.
+    counting each channel and slice, and all together 2**31. The files of an OME set are one image.
+    A damaged or incomplete file is refused, and pixels with a file's no-data value are masked.
 
     Parameters
     ----------
@@ -389,39 +405,43 @@ def read_images(
     exclude : str or None, default=None
         The files that match this are not read, such as "*_mask.png".
     axes : str or None, default=None
-        What the axes of TIFF files are, such as "CYX" for channels or "ZYX" for a volume. None
-        takes what each file declares, and reads plain pages as a volume.
+        What the files' axes are, such as "CYX" for channels or "ZYX" for a volume, whatever they
+        declare. "YXC" makes channels of a picture's colours. None takes what each file declares,
+        and reads plain pages as a volume.
+    spacing : bool or None, default=None
+        True gives `Spaced` images, with the steps that OME, ImageJ or TIFF's own tags declare,
+        in micrometres. False gives plain pixels. So does None, with a warning if steps differ
+        within a file or between files.
 
     Returns
     -------
-    images : list of ndarray, or of dict of ndarray
+    images : list of ndarray or Spaced, or of dicts of them
         A multiplexed image has an array for each channel, by its name or else "c0", "c1" and so on.
         They are ready for `PixelPersistence`, in the natural order of their names, so that
         2.png comes before 10.png.
     classes : ndarray of str, or None
         Each is the name of an image's subfolder. It is None if there are no subfolders.
     names : list of str
-        Each is the path of a file within the folder.
+        Each is the path of a file within the folder, or of the first file of a set.
     """
-    check_choice("colour", colour, _pixels.COLOURS)
+    check_choice("colour", colour, COLOURS)
+    if not isinstance(spacing, bool | np.bool_ | None):
+        raise ValueError("spacing must be True, False or None. For your own, use qupid.Spaced.")
     if Path(folder).is_file():
         root, files = Path(folder).parent, [Path(Path(folder).name)]
     else:
-        root, files = Path(folder), _images.find_images(Path(folder), pattern, exclude)
-    classes = _images.classes_of(root, files)
-    _pixels.check_sizes([root / file for file in files])
-    images, types, said = [], [], _pixels.Doubts()
-    for file in files:
-        images.append(image := _pixels.read_image(root / file, colour, axes, doubts := said.copy()))
-        types.append((next(iter(image.values())) if isinstance(image, dict) else image).dtype)
-        if types[-1] != types[0]:
-            reading = f"its pixels are {types[-1]} and those of {files[0]} are {types[0]}"
-            doubts.add(
-                (f"{reading}, so they may be on different scales", "Save or scale them alike")
-            )
+        root, files = Path(folder), find_images(Path(folder), pattern, exclude)
+    files = one_of_each_set(root, files)
+    classes, scans, said = classes_of(root, files), {}, Doubts()
+    for path in (root / file for file in files):
+        scans[path] = read_scan(path, colour, axes and axes.upper(), doubts := said.copy())
         for doubt in doubts - said:
-            announce(root / file, *doubt)
+            announce(path, *doubt)
         said = doubts
+    _together.check_alike(scans)
+    if spacing is None:
+        _together.check_steps(scans)
+    images = _together.as_samples(_together.shared_names(scans), bool(spacing))
     return images, classes, [file.as_posix() for file in files]
 
 # %% ../nbs/api/io.ipynb #24b9aec8

@@ -14,13 +14,16 @@ from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils.validation import check_is_fitted
 
 from ._binning import bands as _bands
-from ._binning.views import VIEWS, RootScaler, finish
+from ._binning.views import VIEWS, RootScaler
 from ._files import model_file as _model_file
+from ._input.channels import Batch
 from ._input.mixups import Magnitudes, learn_magnitudes, warn_if_unlike, warn_of_mixups
 from ._input.samples import read_batch
+from ._learning.features import View, standard_views
 from ._persistence.makers import with_index
+from ._shared.parameters import check_dtype, check_jobs
 from ._shared.types import Array, ChannelName, Floats, PathName, Samples
-from .vectorizer import Qupid
+from .vectorizer import MAX_OUTPUT_BYTES, Qupid
 
 # %% auto #0
 __all__ = ['MultiQupid']
@@ -104,12 +107,12 @@ class MultiQupid(TransformerMixin, BaseEstimator):
             The vector of each sample is one row.
         """
         check_is_fitted(self)
-        samples: Any = read_batch(X, self.channels_, self._headings)
+        samples = self._own_batch(X, self.channels_, self._headings)
         warn_if_unlike(samples.channels, self._magnitudes)
         parts = [
-            self._scalers[name].transform(
-                finish(name, view._columns, self._set_up(view).transform(samples))
-            )
+            View(name, self._settings(view), self._scalers[name], None, self.dtype, self.n_jobs)
+            .on(view.grids_)
+            .vectors(samples)
             for name, view in self.views_.items()
         ]
         return with_index(self, X, self._join(parts))
@@ -221,20 +224,35 @@ class MultiQupid(TransformerMixin, BaseEstimator):
         view.dtype, view.n_jobs = self.dtype, self.n_jobs
         return view.set_output(transform="default")
 
-    def _fit(self, X: Samples) -> list[Array]:
-        samples: Any = read_batch(X)
-        views = {name: self._set_up(Qupid(**settings)) for name, settings in VIEWS.items()}
-        scalers = {name: RootScaler() for name in views}
-        parts = [
-            scalers[name].fit_transform(
-                finish(name, view.fit(samples)._columns, view.transform(samples))
+    def _settings(self, view: Qupid) -> dict[str, Any]:
+        return {name: getattr(view, name) for name in ("basis", "level", "binning", "essential")}
+
+    def _own_batch(self, X: Samples, *fitted: Any) -> Batch:
+        """The checked samples, in a batch that holds no one else's vectors."""
+        check_dtype(self.dtype)
+        check_jobs(self.n_jobs)
+        batch = read_batch(X, *fitted)
+        finest = VIEWS["fine"]["resolution"] ** 2 * len(batch.channels)
+        if len(batch) * finest * np.dtype(self.dtype).itemsize > MAX_OUTPUT_BYTES:
+            raise ValueError(
+                f"one view alone would take over {MAX_OUTPUT_BYTES >> 30} GiB. Fit on fewer "
+                "samples, and transform in batches."
             )
-            for name, view in views.items()
-        ]
+        return Batch(batch.channels, batch.headings)
+
+    def _fit(self, X: Samples) -> list[Array]:
+        samples = self._own_batch(X)
+        views = [v.fitted(samples) for v in standard_views(dtype=self.dtype, n_jobs=self.n_jobs)]
         warn_of_mixups(samples.channels)
-        self._magnitudes = learn_magnitudes(samples.channels)
-        self._adopt(views, scalers, samples.headings)
-        return parts
+        self._magnitudes, headings = learn_magnitudes(samples.channels), samples.headings
+        public = {
+            view.name: self._set_up(Qupid(**view.settings))._adopt(
+                view.plan_.grids, view.alphas_, headings
+            )
+            for view in views
+        }
+        self._adopt(public, {view.name: view.scaler for view in views}, headings)
+        return [view.vectors(samples) for view in views]
 
     def _adopt(self, views: dict[str, Qupid], scalers: dict[str, Any], headings: Any) -> Self:
         if len({tuple(view.channels_) for view in views.values()}) != 1:

@@ -10,13 +10,13 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 from scipy.spatial.distance import pdist
 
+from ._filtrations.base import Channels, by_degree, of_parts, part_diagrams
+from ._filtrations.distances import Rips
 from ._input.clouds import as_points, points_doubts
 from ._input.distances import as_matrix, check_not_one_matrix, matrix_doubts
 from ._persistence.cost import affordable_workers
-from ._persistence.filtrations import Edges
 from qupid._persistence.makers import (
     DiagramMaker,
     by_name,
@@ -24,7 +24,7 @@ from qupid._persistence.makers import (
     compute_each,
     warn_once,
 )
-from ._persistence.rips import edge_lengths, joined_pairs, rips_cost, rips_diagrams
+from ._persistence.rips import rips_cost
 from ._shared.parameters import check_jobs, check_real, check_whole, check_wholes
 from ._shared.types import Cloud, Diagrams, Floats
 
@@ -32,6 +32,10 @@ from ._shared.types import Cloud, Diagrams, Floats
 __all__ = ['RipsPersistence']
 
 # %% ../nbs/api/rips.ipynb #2241c6ae
+def _part_channels(rips: Any, degrees: list[int], named: bool, part: Any) -> Channels:
+    return by_degree(rips(part), degrees, named)
+
+
 class RipsPersistence(DiagramMaker):
     """Turn distance matrices, or clouds of any dimension, into their Rips persistence diagrams.
 
@@ -107,36 +111,28 @@ class RipsPersistence(DiagramMaker):
             Each has a list with an array of (birth, death) rows for each of `dimensions`.
             Dicts give a dict of such arrays, under names such as "CD8_h1".
         """
-        (degrees, reach), samples = self._check_params(), self._samples(X)
-        names, parts = by_name(samples, as_matrix if self.metric == "precomputed" else as_points)
-        if self.metric == "precomputed":
-            check_not_one_matrix(list(parts.values()))
-        warn_once(parts, matrix_doubts if self.metric == "precomputed" else points_doubts)
-        cost = partial(rips_cost, metric=self.metric, reach=reach, degree=max(degrees))
-        workers = affordable_workers(parts, cost, self.n_jobs)
-        compute = partial(
-            rips_diagrams, degrees=degrees, metric=self.metric, reach=reach, field=self.field
-        )
+        self._check_params()
+        samples = self._samples(X)
+        names, parts, workers, channels = self._plan(samples)
+        compute = partial(part_diagrams, channels, list if names is None else dict)
         found = compute_each(compute, parts, workers, "threads")
-        return self._labelled_like(
-            X, channels_by_name(found, names, len(samples), [f"h{k}" for k in degrees])
-        )
+        return self._labelled_like(X, channels_by_name(found, names, len(samples)))
 
-    def _sources(self, sample: Any) -> dict[Any, tuple[Any, int]]:
+    def _plan(self, samples: list[Any]) -> tuple[Any, ...]:
+        """The checked clouds or matrices, the workers, and the channels of any one."""
         (degrees, reach), given = self._check_params(), self.metric == "precomputed"
-        names, parts = by_name([sample], as_matrix if given else as_points)
-        sources: dict[Any, tuple[Any, int]] = {}
-        for name, part in zip(names or [""], parts.values()):
-            if part.shape[0]:
-                lengths = sparse.csr_array(
-                    joined_pairs(edge_lengths(part, self.metric, reach), reach)
-                )
-                lengths.data = lengths.data.clip(np.finfo(float).tiny)  # to SciPy, 0 is no edge
-                edges = Edges(lengths, None if given else part, name or None)
-                sources |= {
-                    f"{name}_h{k}" if names else i: (edges, k) for i, k in enumerate(degrees)
-                }
-        return sources
+        names, parts = by_name(samples, as_matrix if given else as_points)
+        if given:
+            check_not_one_matrix(list(parts.values()))
+        warn_once(parts, matrix_doubts if given else points_doubts)
+        cost = partial(rips_cost, metric=self.metric, reach=reach, degree=max(degrees))
+        rips = partial(Rips, metric=self.metric, reach=reach, field=self.field)
+        channels = partial(_part_channels, rips, degrees, names is not None)
+        return names, parts, affordable_workers(parts, cost, self.n_jobs), channels
+
+    def _channels(self, sample: Any) -> Channels:
+        names, parts, _, channels = self._plan([sample])
+        return of_parts(names, parts.values(), channels)
 
     def _check_params(self) -> tuple[list[int], float]:
         check_jobs(self.n_jobs)

@@ -7,7 +7,8 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, Self
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,6 +19,11 @@ from sklearn.metrics import r2_score
 from sklearn.utils.validation import check_is_fitted
 
 from ._binning.blocks import check_values
+from ._columns.candidates import column_candidates
+from ._columns.layout import Layout, learn_layout
+from ._columns.suspects import warn_of_copies
+from ._input.channels import Batch
+from ._input.guesses import listed
 from ._input.mixups import Magnitudes, learn_magnitudes, warn_if_unlike, warn_of_mixups
 from ._input.samples import read_batch
 from qupid._input.targets import (
@@ -31,11 +37,11 @@ from qupid._input.targets import (
 )
 from ._learning.calibration import keep_uncertain, least_probability
 from ._learning.candidates import favour_forests, our_candidates
-from ._learning.copies import find_copies, warn_of_near_copies
+from ._learning.copies import find_copies, warn_of_near_copies, with_equal_columns
 from ._learning.importances import shuffled_channels
 from ._learning.splits import make_splits
 from ._learning.training import PLAIN, OurTraining, Training, UsersTraining, answers
-from ._shared.parameters import check_jobs, check_whole
+from ._shared.parameters import check_choice, check_jobs, check_whole
 from ._shared.types import Array, ClassName, Floats, Samples, Seed, Splitter
 
 if TYPE_CHECKING:
@@ -62,7 +68,7 @@ def _score(table: Floats, training: Training) -> float:
     return r2_score(y, table, sample_weight=weights) if len(y) > 1 else 0.0
 
 
-def _weights(predictions: Floats, training: Training) -> Floats:
+def _weights(predictions: Floats, training: Training, family: str | None) -> Floats:
     rows = training.splits.held_out
     truth, weights = training.truth()[rows], training.weights[rows]
     if not training.classes:
@@ -71,35 +77,65 @@ def _weights(predictions: Floats, training: Training) -> Floats:
     root = np.sqrt(weights * training.splits.shares())[:, None]
     if not isinstance(training, OurTraining):
         return _weigh(root * predictions, root * truth)
-    found = _weigh(root * predictions, root * truth, 2)
+    predictions, truth = root * predictions, root * truth
+    if family != "diagrams":  # a heavy row makes the weights sum to 1 before they are rescaled
+        predictions = np.concatenate([predictions, np.full_like(predictions[:, :1], 1e3)], axis=1)
+        truth = np.vstack([truth, np.full_like(truth[:1], 1e3)])
+    found = _weigh(predictions, truth, 2 if family == "diagrams" else 0.2)
     found[found < _LEAST_WEIGHT] = 0  # it would cost a prediction more than it adds
     return found / found.sum()
+
+
+def _family_shares(each: Floats, training: Training) -> Floats:
+    """The better of the diagrams and the columns, unless the blend is clearly better still."""
+    rows, shares = training.splits.held_out, _weights(each, training, None)
+    evidence = training.weights[rows] * training.splits.shares()
+    tables = [*each[:2], np.tensordot(shares, each, 1)]
+    *alone, blended = evidence * np.square(np.subtract(tables, training.truth()[rows])).sum(axis=2)
+    best = int(np.argmin(np.sum(alone, axis=1)))
+    gains = alone[best] - blended
+    return shares if gains.mean() > gains.std() / len(gains) ** 0.5 else np.eye(len(each))[best]
 
 
 _LEAST_WEIGHT = 0.05
 
 # %% ../nbs/08_search.ipynb #2be46185
+_KINDS = {
+    "Columns of diagrams": "shapes",
+    "Columns of numbers": "numbers",
+    "Columns of categories": "labels",
+    "Left out, as identifiers or constants": "left_out",
+}
+
+
 class _Search(BaseEstimator):
     """What the classifier and the regressor share."""
 
     __metadata_request__fit = {"groups": True}
+    _metric = "R²"
 
     # Older pickles lack these.
     _headings: tuple[Any, ...] | None = None
     _magnitudes: Magnitudes = {}
     _least_probability = 1e-12
     _held_out_scores: Sequence[float] = ()
+    effort: Literal["full", "quick"] = "full"
+    columns_: tuple[Any, ...] = ()
+    _layout: Layout | None = None
+    _every_family = False  # if True, a family with no weight is fitted too
 
     def __init__(
         self,
         candidates: Mapping[str, BaseEstimator] | None = None,
         *,
         cv: int | Splitter | Iterable[tuple[ArrayLike, ArrayLike]] = 3,
+        effort: Literal["full", "quick"] = "full",
         random_state: Seed = None,
         n_jobs: int | None = None,
     ) -> None:
         self.candidates = candidates
         self.cv = cv
+        self.effort = effort
         self.random_state = random_state
         self.n_jobs = n_jobs
 
@@ -119,9 +155,11 @@ class _Search(BaseEstimator):
             diagram is an array of (birth, death) rows or a `Weighted`. The results of
             gudhi, ripser and Dionysus, and frames with birth and death columns, are samples
             as they come. X may also be a Series of samples, or a frame with a column of
-            diagrams for each channel.
+            diagrams for each channel. Beside columns of diagrams or of whole samples, a frame
+            may have any number of columns of numbers or categories, with blanks.
         y : array-like of shape (samples,)
-            The class of each sample, or in a regression its number.
+            The class of each sample, or in a regression its number. For survival it is a
+            frame with "time" and "event", which is 0 or False where the time is censored.
         sample_weight : array-like of shape (samples,) or None, default=None
             How much each sample counts, in the candidates and in their blend. Only the
             ratios matter, and a weight of 0 leaves a sample out.
@@ -135,14 +173,18 @@ class _Search(BaseEstimator):
             The estimator itself is returned, now fitted.
         """
         check_jobs(self.n_jobs)
+        check_choice("effort", self.effort, ("full", "quick"))
         seed = int(np.random.default_rng(self.random_state).integers(2**31))
         check_order(X=X, y=y, sample_weight=sample_weight, groups=groups)
-        samples = read_batch(X)
+        layout, samples = learn_layout(X, groups)
         channels, headings = samples.channels, samples.headings
         for channel in channels:
             check_values(channel)
-        warn_of_mixups(channels)
+        if channels:
+            warn_of_mixups(channels)
         classes, targets = self._read_targets(y, len(samples))
+        if layout and samples.table is not None:
+            self._warn_of_copies(samples.table, y, targets)
         mass = check_weights(sample_weight, len(samples))
         mass = with_class_weights(getattr(self, "class_weight", None), mass, classes, targets)
         rows = np.arange(len(samples)) if mass is None else np.flatnonzero(mass)
@@ -152,25 +194,30 @@ class _Search(BaseEstimator):
             raise ValueError(
                 "X needs two or more samples with weight, so that one can be held out."
             )
-        models = self._models(seed, len(channels), len(rows), len(classes))
-        samples = samples.select(rows)
-        copies = find_copies(samples.channels, targets[rows] * bool(len(classes)))
+        samples, copies = samples.select(rows), np.arange(len(rows))
+        families = self._families(seed, samples, len(classes))
+        if channels:
+            copies = find_copies(samples.channels, targets[rows] * bool(len(classes)))
+            copies = copies if samples.table is None else with_equal_columns(copies, samples.table)
         splits = make_splits(self.cv, targets, groups, rows, copies, seed)
         kind = OurTraining if self.candidates is None else UsersTraining
         weights = None if mass is None else mass[rows]
+        models = next(iter(families.values()))
         training = kind(models, samples, targets[rows], weights, splits, len(classes), self.n_jobs)
         with warnings.catch_warnings():  # scikit-learn's trees take many small classes for numbers
             if self.candidates is None:
                 warnings.filterwarnings("ignore", category=UserWarning, module="sklearn")
-            self._search(training)
-        if isinstance(training, OurTraining) and splits.copies is not None:
+            self._search(training, families)
+        if isinstance(training, OurTraining) and channels and splits.copies is not None:
             warn_of_near_copies(training.first_vectors(), training.truth(), copies)
         if len(classes):
             self.classes_ = classes
             self.recalls_ = dict(zip(classes.tolist(), self._held_out_scores))
             self._least_probability = least_probability(len(rows), len(classes))
         self.channels_ = tuple(channel.name for channel in channels)
-        self._headings, self._magnitudes = headings, learn_magnitudes(channels)
+        self.columns_ = () if samples.table is None else tuple(samples.table.names)
+        self._headings, self._layout = headings, layout
+        self._magnitudes = learn_magnitudes(channels) if channels else {}
         return self
 
     def summary(self) -> str:
@@ -181,7 +228,8 @@ class _Search(BaseEstimator):
         Returns
         -------
         str
-            A few lines to print. For a classifier they give the recall of each class.
+            A few lines to print. They name the columns that were used, and for a classifier give
+            the recall of each class.
         """
         check_is_fitted(self)
         lines = []
@@ -189,7 +237,12 @@ class _Search(BaseEstimator):
             found = "not tested" if np.isnan(recall) else f"{recall:.0%} of held-out samples found"
             lines.append(f"Class {name}: {found}.")
         if not is_classifier(self):
-            lines += [f"R² on held-out samples: {score:.2f}." for score in self._held_out_scores]
+            lines += [
+                f"{self._metric} on held-out samples: {s:.2f}." for s in self._held_out_scores
+            ]
+        for title, kind in _KINDS.items() if self._layout else ():
+            if names := getattr(self._layout, kind):
+                lines.append(f"{title}: {listed(list(names), 12)}.")
         for name in sorted(self.estimators_, key=lambda name: -self.weights_[name]):
             lines.append(f"Weight {self.weights_[name]:.2f}: {name}.")
         return "\n".join(lines)
@@ -197,9 +250,9 @@ class _Search(BaseEstimator):
     def channel_importances(
         self, X: Samples, y: ArrayLike, *, n_repeats: int = 5, random_state: Seed = None
     ) -> pd.DataFrame:
-        """Measure how much each channel matters, on samples that the model was not fitted on.
+        """Measure how much each channel and column matters, on samples that the model was not fitted on.
 
-        One channel's diagrams are shuffled among the samples, and we see how much worse the
+        One channel or column is shuffled among the samples, and we see how much worse the
         answers get. Channels that say the same thing share the credit, so a low importance
         does not show that a channel is uninformative.
 
@@ -218,13 +271,13 @@ class _Search(BaseEstimator):
         Returns
         -------
         pandas.DataFrame
-            Each channel has a row, the most important first. "importance" is the mean rise
+            Each has a row, the most important first. "importance" is the mean rise
             in the log loss, or in a regression in the root mean square error. "error" is its
             standard error over the samples.
         """
         check_is_fitted(self)
         check_order(X=X, y=y)
-        batch = read_batch(X, self.channels_, self._headings)
+        batch = self._read(X)
         losses, repeats = self._loss_of_each(y, len(batch)), check_whole("n_repeats", n_repeats, 1)
         return shuffled_channels(batch, losses, repeats, random_state, not is_classifier(self))
 
@@ -232,7 +285,7 @@ class _Search(BaseEstimator):
         if count < 2:
             raise ValueError("X needs two or more samples, so that they can be shuffled.")
         if not is_classifier(self):
-            targets = check_targets(y, count)
+            targets = self._read_targets(y, count)[1]
             return lambda batch: (self.predict(batch) - targets) ** 2
         labels, classes = per_sample("y", y, count).tolist(), self.classes_.tolist()
         if unknown := [i for i, label in enumerate(labels) if label not in classes]:
@@ -248,30 +301,71 @@ class _Search(BaseEstimator):
             return encode_classes(y, count, least=1)
         return (), check_targets(y, count)
 
-    def _models(self, seed: int, channels: int, samples: int, classes: int) -> Mapping[str, Any]:
-        if (models := self.candidates) is None:
-            return our_candidates(seed, channels, samples, classes)
+    def _warn_of_copies(self, table: Any, y: Any, targets: Array) -> None:
+        warn_of_copies(table, targets)
+
+    def _read(self, X: Samples) -> Batch:
+        if self._layout is None:
+            return read_batch(X, self.channels_, self._headings)
+        return self._layout.read(X)
+
+    def _families(self, seed: int, samples: Batch, classes: int) -> dict[str, Any]:
+        """The candidates that read the diagrams, the columns and both, as far as there are any."""
+        if self.candidates is not None:
+            if samples.table is not None:
+                raise ValueError(
+                    "candidates of your own read only diagrams, and X has other columns. Leave "
+                    "candidates at None, or select the diagrams."
+                )
+            return {"diagrams": self._own_candidates(classes)}
+        quick, families = self.effort == "quick", {}
+        if count := len(samples.channels):
+            families["diagrams"] = our_candidates(seed, count, len(samples), classes, quick)
+        if samples.table is not None:
+            families |= column_candidates(
+                samples, families.get("diagrams", {}), seed, classes, quick
+            )
+        return families
+
+    def _own_candidates(self, classes: int) -> Mapping[str, Any]:
+        models: Any = self.candidates
         kind, method = ("classifiers", "predict_proba") if classes else ("regressors", "predict")
         usable = isinstance(models, Mapping) and all(hasattr(m, method) for m in models.values())
         if not (usable and models):
             raise ValueError(f"candidates must be None or a dict of {kind} with {method}.")
         return models
 
-    def _search(self, training: OurTraining | UsersTraining) -> None:
-        tables, finished = training.run()
-        weights = _weights(np.array([tables[name] for name in finished]), training)
-        blend = dict.fromkeys(tables, 0.0) | dict(zip(finished, weights.tolist()))
-        if self.candidates is None:
-            blend = favour_forests(blend, training.splits.copies)
-        useful = [name for name, weight in blend.items() if weight > 0]
-        self.estimators_ = dict(zip(useful, training.fit(useful)))
-        self.weights_ = blend
-        self.scores_ = {name: _score(table, training) for name, table in tables.items()}
-        self._held_out_scores = training.report(sum(blend[k] * tables[k] for k in useful))
+    def _search(self, first: OurTraining | UsersTraining, families: dict[str, Any]) -> None:
+        """Blend each family's candidates, and then the families."""
+        trainings, tables, self._blends = dict[str, Any](), dict[str, Floats](), dict[str, Any]()
+        for family, models in families.items():
+            trainings[family] = training = replace(first, candidates=models) if trainings else first
+            raced = family == "diagrams" and self.effort == "full"
+            own, finished = training.run(race=raced)
+            weights = _weights(np.array([own[name] for name in finished]), training, family)
+            blend = dict.fromkeys(own, 0.0) | dict(zip(finished, weights.tolist()))
+            if raced and self.candidates is None:
+                blend = favour_forests(blend, training.splits.copies)
+            tables, self._blends[family] = tables | own, blend
 
-    def _blend(self, X: Samples) -> Floats:
+        blends = self._blends.values()
+        each = np.array([sum(w * tables[k] for k, w in b.items() if w) for b in blends])
+        shares = _family_shares(each, first).tolist() if len(each) > 1 else [1.0]
+        self.weights_ = {k: share * w for share, b in zip(shares, blends) for k, w in b.items()}
+        self.estimators_: dict[str, Any] = {}
+        for training, blend, share in zip(trainings.values(), blends, shares):
+            useful = [name for name, w in blend.items() if w and (share or self._every_family)]
+            self.estimators_.update(zip(useful, training.fit(useful)))
+        self.scores_, self._held_out_scores = self._report(
+            tables, np.tensordot(shares, each, 1), first
+        )
+
+    def _report(self, tables: Any, blend: Floats, training: Training) -> tuple[Any, Any]:
+        return {k: _score(table, training) for k, table in tables.items()}, training.report(blend)
+
+    def _blend(self, X: Samples, family: str | None = None) -> Floats:
         check_is_fitted(self)
-        samples = read_batch(X, self.channels_, self._headings)
+        samples, weights = self._read(X), self.weights_ if family is None else self._blends[family]
         classes = len(getattr(self, "classes_", ()))
         if len(samples) == 0:
             return np.empty((0, classes or 1))
@@ -283,8 +377,9 @@ class _Search(BaseEstimator):
         given = samples if ours else samples.as_dicts()
         with config_context(**PLAIN if ours else {}):
             parts = [
-                self.weights_[name] * answers(model, given, classes)
+                weights[name] * answers(model, given, classes)
                 for name, model in self.estimators_.items()
+                if weights.get(name)
             ]
         return np.sum(parts, axis=0)
 
@@ -310,6 +405,9 @@ class QupidClassifier(ClassifierMixin, _Search):
         to test 1,000 samples. Without groups, our kernels and forests leave out one
         sample at a time. A splitter is run in full, by every candidate. In every case,
         copies of a sample are held out together.
+    effort : {"full", "quick"}, default="full"
+        With "quick", only two of our candidates are fitted. That is at least twice as fast,
+        and usually within a point or two in accuracy. It has no effect on your own candidates.
     random_state : int, numpy.random.Generator or None, default=None
         The seed for the folds and for our own candidates.
     n_jobs : int or None, default=None
@@ -322,6 +420,8 @@ class QupidClassifier(ClassifierMixin, _Search):
         The classes, in the order of the columns of `predict_proba`.
     channels_ : tuple of int or str
         The channels of the training samples.
+    columns_ : tuple
+        The names of the columns of numbers and of categories that are used.
     weights_ : dict of float
         The weight of each candidate. The weights sum to 1.
     scores_ : dict of float
@@ -349,10 +449,11 @@ class QupidClassifier(ClassifierMixin, _Search):
         *,
         class_weight: str | Mapping[ClassName, float] | None = None,
         cv: int | Splitter | Iterable[tuple[ArrayLike, ArrayLike]] = 3,
+        effort: Literal["full", "quick"] = "full",
         random_state: Seed = None,
         n_jobs: int | None = None,
     ) -> None:
-        super().__init__(candidates, cv=cv, random_state=random_state, n_jobs=n_jobs)
+        super().__init__(candidates, cv=cv, effort=effort, random_state=random_state, n_jobs=n_jobs)
         self.class_weight = class_weight
 
     def predict_proba(self, X: Samples) -> Floats:
@@ -425,6 +526,9 @@ class QupidRegressor(RegressorMixin, _Search):
         to test 1,000 samples. Without groups, our kernels and forests leave out one
         sample at a time. A splitter is run in full, by every candidate. In every case,
         copies of a sample are held out together.
+    effort : {"full", "quick"}, default="full"
+        With "quick", only two of our candidates are fitted. That is at least twice as fast,
+        and usually within a point or two in accuracy. It has no effect on your own candidates.
     random_state : int, numpy.random.Generator or None, default=None
         The seed for the folds and for our own candidates.
     n_jobs : int or None, default=None
@@ -435,6 +539,8 @@ class QupidRegressor(RegressorMixin, _Search):
     ----------
     channels_ : tuple of int or str
         The channels of the training samples.
+    columns_ : tuple
+        The names of the columns of numbers and of categories that are used.
     weights_ : dict of float
         The weight of each candidate. The weights sum to 1.
     scores_ : dict of float

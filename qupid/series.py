@@ -6,15 +6,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ._filtrations.base import Channels, of_parts
+from ._filtrations.curves import Times, Valleys
 from ._input.sequences import Variables, as_variables, check_axes, check_lengths, frame_samples
 from ._persistence.cost import Cost, affordable_workers
-from ._persistence.filtrations import Cubes, Times
 from ._persistence.makers import DiagramMaker, report
 from qupid._persistence.valleys import (
     TOO_COARSE,
@@ -30,6 +31,13 @@ from ._shared.types import Floats, Labelled, OpenEnded
 # %% auto #0
 __all__ = ['SeriesPersistence']
 
+# %% ../nbs/api/series.ipynb #463b800b
+def _series_channels(differences: Any, scales: Any, times: bool, series: Any) -> Channels:
+    for curve in curves([series], differences, scales):
+        yield curve.name, Valleys(curve, series), 0
+        if times:
+            yield f"{curve.name}_when", Times(curve, series), 0
+
 # %% ../nbs/api/series.ipynb #78f34690
 _AUTO_SCALES, _ABSENT = (0, 1.5, 4, 10, 25), np.empty(0)
 
@@ -40,14 +48,18 @@ def _as_samples(
     """For each sample, views of the channels that its variables and their lengths give it."""
     views = {variable: zip(*channels.values()) for variable, channels in found.items()}
     diagrams = [kind() for _ in samples]
+
+    @cache
+    def lacking(variable: Any, length: int) -> list[str]:
+        endings = tuple(f"_s{scale:g}" for scale in scales if not has_scale(length, scale))
+        return [name for name in found[variable] if name.removesuffix("_when").endswith(endings)]
+
     for sample, own in zip(samples, diagrams):
         row = {variable: next(each, ()) for variable, each in views.items()}
         for variable, series in sample.items():
             own.update(zip(found[variable], row[variable]))
-            for scale in (scale for scale in scales if not has_scale(len(series), scale)):
-                for name in found[variable]:
-                    if name.removesuffix("_when").endswith(f"_s{scale:g}"):
-                        own.pop(name, None)
+            for name in lacking(variable, len(series)):
+                del own[name]
     return diagrams
 
 # %% ../nbs/api/series.ipynb #fc9fe498
@@ -177,15 +189,9 @@ class SeriesPersistence(DiagramMaker):
             check_lengths(samples)
         return samples
 
-    def _sources(self, sample: Any) -> dict[Any, tuple[Any, int]]:
-        differences, scales, _ = self._check_params()
-        sources: dict[Any, tuple[Any, int]] = {}
-        for variable, series in as_variables("sample", sample).items():
-            for curve in curves([series], differences, scales):
-                name = curve.name if variable is None else f"{variable}_{curve.name}"
-                place = curve.heights, series, curve.order / 2, 1.0, variable
-                sources |= {name: (Cubes(*place), 0), f"{name}_when": (Times(*place), 0)}
-        return sources
+    def _channels(self, sample: Any) -> Channels:
+        settings, [variables] = self._check_params(), self._variables([sample])
+        return of_parts(variables, variables.values(), partial(_series_channels, *settings))
 
     def _check_params(self) -> tuple[list[int], list[float], bool]:
         check_jobs(self.n_jobs)

@@ -12,15 +12,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator
 
+from ._filtrations.survey import Survey
 from ._input.arrays import cells
 from ._input.samples import one_diagram
 from ._input.targets import encode_classes, per_sample
+from ._shared.parameters import check_whole
 from ._shared.types import Cloud, Diagram, Graph, Sample, Samples
 from .datasets import make_circles, make_holes, make_orbits
 from .diagrams import AlphaPersistence
 from .differences import compare
-from .plots import _comparison, _data, _measures, _results, _slices
+from .plots import _canvas, _comparison, _data, _holes, _measures, _results, _slices
 from .plots._doors import take_cloud, take_clouds, take_diagram, take_graph, warn_only_once
 from .plots._explorer import Explorer, new_figure
 from .vectorizer import Qupid
@@ -29,7 +32,7 @@ from .vectorizer import Qupid
 from ipywidgets import Dropdown, FloatLogSlider, FloatSlider, IntSlider, SelectionSlider
 
 # %% auto #0
-__all__ = ['explore_filtration', 'explore_orbits', 'explore_pipeline', 'explore_heat', 'explore_resolution',
+__all__ = ['explore_filtration', 'explore_holes', 'explore_orbits', 'explore_pipeline', 'explore_heat', 'explore_resolution',
            'explore_importances', 'explore_tsne', 'explore_comparison', 'explore_slices']
 
 # %% ../nbs/api/widgets.ipynb #f770ec9d
@@ -60,6 +63,63 @@ def explore_filtration(cloud: Cloud | None = None) -> Explorer:
         lambda radius: _data.draw_filtration(points, diagrams, radius, axes),
         radius=FloatSlider(0.27 * top, min=0, max=top, step=top / 100, readout_format=".3g"),
     )
+
+# %% ../nbs/api/widgets.ipynb #5e989667
+@warn_only_once()
+def explore_holes(maker: BaseEstimator, sample: object, *, most: int = 10) -> Explorer:
+    """Step through the holes of a sample, and see each beside its point of the diagram.
+
+    Parameters
+    ----------
+    maker : estimator
+        A maker of diagrams, such as `AlphaPersistence()`. It need not be fitted.
+    sample : object
+        One sample, in the form that the maker takes.
+    most : int, default=10
+        The most holes of each channel, from the longest-lived.
+
+    Returns
+    -------
+    Explorer
+        This is a widget to show in Jupyter. Its `controls` set the channel, by one of its
+        `options`, and the hole. Its `figure` can be saved.
+    """
+    most, survey = check_whole("most", most, 1), Survey.of(maker, sample)
+    tables = {name: _holes.drawable(survey, [name]).head(most) for name in survey.channels}
+    names = {
+        name if isinstance(name, str) else f"{name}: {_holes.hole_name(survey, name)}s": name
+        for name, table in tables.items()
+        if len(table)
+    }
+    if not names:
+        raise ValueError("this sample has no holes to step through.")
+    first = _holes.drawable(survey, _holes.default_channels(survey)).channel[:1].tolist()
+    start = next(label for label, name in names.items() if name in first or not first)
+    figure, found = new_figure(9, 4.4), dict[Any, Any]()
+    grid = figure.add_gridspec(1, 2, width_ratios=(4, 3), wspace=0.06)
+    canvas = _canvas.Canvas(_holes.sample_axes(survey, None, figure, grid[0]), survey)
+    ax, slider = figure.add_subplot(grid[1]), IntSlider(1, min=1, max=most)
+
+    def draw(channel: str, hole: int) -> None:
+        name, table = names[channel], tables[names[channel]]
+        if name not in found:
+            found[name] = survey.holes(table)
+        hole = min(hole, len(table))
+        own, mark_point = found[name][hole - 1], _holes.draw_both(canvas, [name], ax)
+        _holes.mark(canvas, name, [own], hole)
+        mark_point(table.iloc[hole - 1], hole, canvas.colour)
+        if canvas.keys:
+            _holes.legend_below(canvas.ax, canvas.keys, ncols=4)
+        members = f"{len(own.members):,} member{'s' * (len(own.members) != 1)}"
+        canvas.ax.set_title(f"hole {hole} of {len(table)}: {members}, size {own.size:.3g}")
+
+    def limit(*_: Any) -> None:
+        slider.max = len(tables[names[channel.value]])
+
+    channel = Dropdown(options=list(names), value=start)
+    channel.observe(limit, "value")
+    limit()
+    return Explorer(figure, draw, channel=channel, hole=slider)
 
 # %% ../nbs/api/widgets.ipynb #d78a830f
 @warn_only_once()

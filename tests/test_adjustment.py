@@ -11,10 +11,10 @@ import pytest
 from numpy.testing import assert_allclose
 
 from qupid import AlphaPersistence, DensityPersistence, PixelPersistence, Weighted, compare
+from qupid._designs.drawn import Family
+from qupid._designs.written import DESIGNS
 from qupid._inference.design import make_design
 from qupid._inference.study import read_study
-from qupid._studies.designs import DESIGNS
-from qupid._studies.random_designs import Family
 from qupid.datasets import make_holes
 from qupid.exceptions import DesignWarning
 from qupid.plots import plot_comparison, plot_region
@@ -104,6 +104,18 @@ def test_a_study_that_cannot_support_its_adjustment_is_told_so():
     with pytest.warns(DesignWarning, match="does not overlap with the others in age"):
         compare(X, y, None, 99, covariates={"age": age})
     compare(X, y, None, 99, covariates={"age": np.r_[age[:4][::-1], age[4:]]})
+
+
+def test_a_tiny_class_that_a_covariate_picks_out_is_told_so():
+    age, X = np.linspace(40, 80, 24), noise([12] * 24)
+    oldest, mixed = np.isin(range(24), [20, 22, 23]), np.isin(range(24), [3, 12, 20])
+    with pytest.warns(DesignWarning, match=r"only 3 samples.*\(age\).*Add samples to that class"):
+        compare(X, oldest, None, 99, covariates={"age": age})
+    patient = np.arange(24).repeat(2)
+    with pytest.warns(DesignWarning, match="only 3 patients"):
+        compare(noise([12] * 48), oldest[patient], patient, 99, covariates={"age": age[patient]})
+    compare(X, mixed, None, 99, covariates={"age": age})
+    compare(X, oldest | mixed, None, 99, covariates={"age": age})
 
 
 def tissues(seed=0, more=1.3):

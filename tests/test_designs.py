@@ -14,6 +14,7 @@ from numpy.testing import assert_allclose
 from scipy.spatial.distance import cdist
 
 from qupid import AlphaPersistence, compare
+from qupid._designs.written import DESIGNS, images
 from qupid._inference.curves import curve, span
 from qupid._inference.design import make_design
 from qupid._inference.energy import energies, explained_share, squared_distances
@@ -21,7 +22,6 @@ from qupid._inference.permutations import Permutations, pvalues
 from qupid._inference.regions import Boxes, box_statistics
 from qupid._inference.study import read_study
 from qupid._input.channels import Channel
-from qupid._studies.designs import DESIGNS, images
 from qupid.differences import _regions
 from qupid.plots import plot_comparison
 

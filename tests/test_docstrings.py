@@ -53,6 +53,7 @@ def test_estimators_have_an_example_and_list_their_fitted_attributes(name):
     model, X = PUBLIC[name](), [[[0, 1]], [[0, 2]]] * 2
     if "pairs" in model.get_params():  # it learns nothing without them
         model, X = model.set_params(pairs="all"), [{"a": cloud, "b": cloud} for cloud in X]
-    fitted = vars(model.fit(X, [0, 1] * 2))
+    lives = {"time": [1, 2, 3, 4], "event": [1, 1, 0, 1]}
+    fitted = vars(model.fit(X, lives if name == "QupidSurvival" else [0, 1] * 2))
     learned = {key for key in fitted if key.endswith("_") and not key.startswith("_")}
     assert {item.name for item in items(PUBLIC[name], "attributes")} == learned

@@ -107,7 +107,8 @@ def test_every_experiment_runs(name, tiny_data):
     runs = pd.concat(parts)
     assert runs[["dataset", "settings", "versions", "vectorize_seconds"]].notna().all(axis=None)
     if name != "reddit":
-        assert list(pd.read_csv(RESULTS / f"{name}.csv")) == list(runs)
+        later = ["rmse"] * (name in ("effort", "both"))  # of a set that a quick run leaves out
+        assert list(pd.read_csv(RESULTS / f"{name}.csv")) == [*runs, *later]
 
 
 def test_immune_cells_from_the_command_line(real_data, tmp_path):

@@ -19,6 +19,7 @@ SCORES = pd.DataFrame({"method": LABELS[:2] * 2, "resolution": [4, 4, 8, 8], "ac
 
 EXPLORERS = {
     "explore_filtration": ((CLOUDS[0],), {"radius": 0.01}),
+    "explore_holes": ((AlphaPersistence(), CLOUDS[0]), {"hole": 2, "channel": "0: islands"}),
     "explore_orbits": ((CLOUDS, LABELS), {"example": 1, "points": 2}),
     "explore_pipeline": (
         (SAMPLES[0][1],),

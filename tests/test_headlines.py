@@ -98,7 +98,10 @@ def test_the_readme_repeats_the_stored_results():
         [line] = re.findall(rf"(?m)^\| \[{kind}\].*", readme)
         for scores, seconds in ((row.score, row.seconds), (row.rival, row.rival_seconds)):
             assert f"{scores} in {float(f'{seconds:.2g}'):g} s" in line
-        assert f"| {row.verdict}" in line
+        assert line.endswith(f"| {row.verdict} | {row.both} | {row.both_verdict} ({row.gain}) |")
+    for target, runs in load_results("nomad").groupby("dataset"):
+        row = paired_table(runs, "diagrams", "SOAP", test_size=0, score="mae").iloc[0]
+        assert f"{target}, MAE in meV) | {row.score} | {row.rival}: SOAP | {row.verdict}" in readme
 
 
 def test_the_readmes_caveats_repeat_the_stored_results():
@@ -109,6 +112,11 @@ def test_the_readmes_caveats_repeat_the_stored_results():
     plain = series.accuracy[series.dataset.isin(load_results("series-published").dataset)]
     assert f"is {merged.mean():.1f} once cells" in readme
     assert f"Without that it is {plain.mean():.1f}" in readme
+    quick = load_results("effort").query("kind == 'series' and method == 'quick'").accuracy
+    ratio = (
+        load_results("bench-specialists").set_index(["column", "measure"]).value["series: ratio"]
+    )
+    assert f"it is {quick.mean():.1f}, in {ratio['Qupid, quick']:.2f} of MiniRocket's" in readme
     assert f"for the matrices it is {headline_table().gap['matrices']}" in readme
 
 

@@ -100,8 +100,10 @@ def test_pixels_are_as_a_viewer_shows_them(through, tmp_path):
     assert_array_equal(through(deep, photometric="miniswhite"), 65535 - deep)
     assert_array_equal(through(deep > 30000, photometric="miniswhite"), 255 * (deep <= 30000))
     rgb = pixels("u2", (3, 6, 8))
-    found = through(rgb, photometric="rgb", planarconfig="separate")
+    found = through(rgb, photometric="rgb", planarconfig="separate", software="a scanner")
     assert np.abs(found - np.tensordot([0.299, 0.587, 0.114], rgb, 1)).max() < 1.5
+    with pytest.warns(UserWarning, match="planes are marked as colours"):
+        assert_array_equal(through(rgb, photometric="rgb", planarconfig="separate"), found)
     assert_array_equal(through(rgb, reading={"colour": "blue"}, photometric="rgb"), rgb[2])
     for turn in range(1, 9):
         found = through(pixels("u1"), extratags=[(274, 3, 1, turn)])

@@ -17,8 +17,8 @@ MODULES = {
 }
 # A module imports only from its own folder and from those before it.
 ORDER = (
-    "_shared _input _persistence _binning _learning _inference _files _datasets public _rivals "
-    "_studies _cli _core _kernel"
+    "_shared _input _persistence _filtrations _crystals _binning _learning _inference "
+    "_columns _files _scans _datasets public _rivals _designs _studies _cli _core _kernel"
 )
 
 
@@ -69,4 +69,6 @@ def test_each_folder_of_notebooks_exports_the_subpackage_of_its_name(path):
     text, folder = path.read_text(encoding="utf-8"), path.parent.name
     module = f"plots._{path.stem}" if folder == "plots" else f"_{folder}.{path.stem}"
     assert re.search(r"#\| default_exp ([\w.]+)", text)[1] == module
-    assert '"output_type"' in text or folder in ("plots", "studies"), "show an example's result"
+    assert '"output_type"' in text or folder in ("plots", "studies", "designs"), (
+        "show an example's result"
+    )

@@ -75,6 +75,7 @@ def test_every_figure_has_a_caption_in_text_and_nothing_is_raw(page):
         assert cell["cell_type"] != "raw" and "fig-cap" not in cell["source"]
         drawn = any("image/png" in output.get("data", {}) for output in cell.get("outputs", []))
         assert drawn == after["source"].startswith(pages.CAPTION), cell["source"][:99]
+        assert not (drawn and "\n\n" in after["source"]), "a caption needs a cell of its own"
 
 
 def test_the_reference_keeps_stars_and_drops_prompts():

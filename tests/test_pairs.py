@@ -13,7 +13,8 @@ from scipy.stats import ortho_group
 from sklearn.base import clone
 from sklearn.pipeline import make_pipeline
 
-from qupid import AlphaPersistence, DensityPersistence, QupidClassifier, compare, density, explain
+from qupid import AlphaPersistence, DensityPersistence, QupidClassifier, compare, explain
+from qupid._filtrations import floods, meshes
 from qupid._persistence.pairs import nearest_distances
 from qupid._rivals.descriptors import cross_functions
 from qupid._studies.tissue_runs import PATTERNS, compare_features, contact, enclosure
@@ -109,9 +110,9 @@ def test_a_cloud_that_is_reordered_in_memory_keeps_its_heights(monkeypatch):
 def test_each_type_is_triangulated_and_indexed_once(monkeypatch):
     monkeypatch.setenv("QUPID_FAST", "0")
     calls = []
-    for name in ("delaunay_cells", "KDTree", "alpha_diagrams"):
-        real = getattr(density, name)
-        monkeypatch.setattr(density, name, lambda *a, n=name, f=real: calls.append(n) or f(*a))
+    for home, name in ((floods, "delaunay_cells"), (floods, "KDTree"), (meshes, "alpha_diagrams")):
+        real = getattr(home, name)
+        monkeypatch.setattr(home, name, lambda *a, n=name, f=real: calls.append(n) or f(*a))
     one(tissue(0), "all")
     assert sorted(calls) == ["KDTree"] * 3 + ["alpha_diagrams"] * 3 + ["delaunay_cells"] * 3
 

@@ -9,7 +9,7 @@ from numpy.testing import assert_array_equal
 from PIL import Image
 
 from qupid import AlphaPersistence, PixelPersistence
-from qupid._files import pixels as _images
+from qupid._scans import scan as _images
 from qupid.io import read_images, read_samples
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -33,7 +33,7 @@ def test_classes_order_and_stray_files(tmp_path):
         "well/.hidden/c.png",
         "__MACOSX/d.png",
     ):
-        save(tmp_path / name, GREY)
+        save(tmp_path / name, GREY + len(name) % 2 + name.endswith("tif") * 2)
     for name in (".DS_Store", "sick/._2.PNG", "sick/Thumbs.db", "notes.txt", "labels.csv"):
         (tmp_path / name).write_bytes(b"\0")
     images, classes, names = read_images(tmp_path)

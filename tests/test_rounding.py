@@ -56,6 +56,18 @@ def test_every_copy_of_a_lattice_has_the_exact_diagrams(seed, d, side, size):
             assert_allclose(np.sort(ours, axis=0) / unit**2, np.sort(exact, axis=0), rtol=1e-6)
 
 
+@pytest.mark.parametrize("decimals", [6, 8, 10, 12, 13, 16])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_turned_supercell_has_no_hole_that_exact_arithmetic_lacks(seed, decimals):
+    sites = [[0, 0, 0], [0, 0.5, 0.5], [0.5, 0, 0.5], [0.5, 0.5, 0]]
+    block = (np.indices((3, 3, 3)).reshape(3, -1).T[:, None] + sites).reshape(-1, 3)
+    cloud = (3.6 * block @ special_ortho_group.rvs(3, random_state=seed)).round(decimals)
+    [found] = AlphaPersistence((0, 1, 2)).transform([cloud])
+    for ours, exact, perfect in zip(found[1:], by_gudhi(cloud)[1:], by_gudhi(block)[1:]):
+        assert len(perfect) == np.sum(np.ptp(ours, axis=1) > 1e-3)
+        assert all(np.isclose(exact, point, 1e-9, 0).all(axis=1).any() for point in ours)
+
+
 @pytest.mark.parametrize("d, side", [(2, 25), (3, 7)])
 def test_lattices_in_float32(d, side):
     lattice = np.random.default_rng(0).integers(0, side, (200, d)) * 1.0

@@ -82,3 +82,18 @@ def test_heat_that_straddles_a_rounding_step_is_made_equal():
     step = (2**31 + 0.5) / 2**32
     [heat] = graphs._without_noise(np.array([[step + 1e-15, 0.75, step - 1e-15]]))
     assert heat[0] == heat[2] != heat[1]
+
+
+@pytest.mark.parametrize("length", [9, 64, 301])
+def test_compiled_smoothing_gives_the_same_valleys(length, monkeypatch):
+    pytest.importorskip("numba")
+    series, found = np.random.default_rng(length).normal(size=(5, length)).cumsum(axis=1), []
+    for fast in "01":
+        monkeypatch.setenv("QUPID_FAST", fast)
+        found.append(SeriesPersistence(scales="auto").transform(series))
+    for plain, compiled in zip(*found):
+        assert list(plain) == list(compiled) and any("_s" in name for name in plain)
+        for name in plain:
+            np.testing.assert_allclose(
+                np.sort(compiled[name], 0), np.sort(plain[name], 0), 0, 1e-12
+            )

@@ -18,7 +18,7 @@ from PIL import Image
 from tools.pages import STAGED, code_cells, imports, page_of
 
 SCRIPT = Path(__file__).with_name("sliders.js").read_text(encoding="utf-8")
-SWEPT = r"(?m)^explore_(filtration|orbits|pipeline|heat|resolution|comparison|slices)\("
+SWEPT = r"(?m)^explore_(filtration|holes|orbits|pipeline|heat|resolution|comparison|slices)\("
 
 
 def _sweeps(kind: str, controls: dict[str, Any]) -> dict[str, list[Any]]:
@@ -26,6 +26,9 @@ def _sweeps(kind: str, controls: dict[str, Any]) -> dict[str, list[Any]]:
     match kind:
         case "filtration":
             return {"radius": list(controls["radius"].max * np.arange(0, 100, 3) / 100)}
+        case "holes":
+            channels, holes = controls["channel"].options, range(1, controls["hole"].max + 1)
+            return {"channel": list(channels), "hole": list(holes)}
         case "orbits":
             return {"example": list(range(controls["example"].max + 1))}
         case "pipeline":

@@ -40,6 +40,15 @@ def graphs(ax: Axes, rng: np.random.Generator) -> None:
     nx.draw_kamada_kawai(graph, ax=ax, node_color=[ORANGE] + [BLUE] * 10, node_size=90)
 
 
+def crystals(ax: Axes, rng: np.random.Generator) -> None:
+    cell = np.array([[1, 0], [0.5, 0.87]])
+    sites = np.indices((6, 4)).reshape(2, -1).T
+    for shift, colour in ((1 / 3, BLUE), (2 / 3, ORANGE)):
+        ax.plot(*((sites + shift) @ cell).T, "o", color=colour)
+    ax.plot(*(np.array([[2, 1], [4, 1], [4, 3], [2, 3], [2, 1]]) @ cell).T, color="0.4")
+    ax.set(aspect="equal")
+
+
 def matrices(ax: Axes, rng: np.random.Generator) -> None:
     ax.imshow(np.corrcoef(rng.normal(size=(16, 12))), cmap="RdBu", vmin=-1)
 
@@ -51,7 +60,7 @@ def diagrams(ax: Axes, rng: np.random.Generator) -> None:
     ax.plot([0, loops[:, 0].max()], [0, loops[:, 0].max()], color="0.5")
 
 
-PICTURES = clouds, cells, images, series, graphs, matrices, diagrams
+PICTURES = clouds, cells, images, series, graphs, crystals, matrices, diagrams
 LISTING = {
     "id": "gallery",
     "type": "grid",

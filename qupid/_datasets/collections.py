@@ -4,16 +4,17 @@
 
 # %% auto #0
 __all__ = ['checksums', 'checked_bytes', 'read_shrec14', 'read_mpeg7', 'read_series', 'read_csv', 'read_energies',
-           'read_molecules']
+           'read_molecules', 'read_nomad']
 
 # %% ../../nbs/internals/datasets/collections.ipynb #cfb78bb1
 import hashlib
 import re
 import tarfile
+import warnings
 import zlib
 from functools import cache
 from importlib import resources
-from io import BytesIO
+from io import BytesIO, StringIO
 from pathlib import Path
 
 import numpy as np
@@ -106,3 +107,24 @@ def _atoms(text: str) -> dict[str, Floats]:
 def read_molecules(path: Path, sha256: str) -> dict[str, dict[str, Floats]]:
     files = _members(path, checked_bytes(path, sha256), r"sdffiles/(\w+)\.sdf")
     return {name: _atoms(data.decode()) for name, data in files.items()}
+
+# %% ../../nbs/internals/datasets/collections.ipynb #92b1131d
+def read_nomad(path: Path) -> pd.DataFrame:
+    try:
+        from ase.io.aims import read_aims
+    except ImportError as error:
+        raise ImportError(
+            "These crystals need ASE. Install Qupid with its [crystals] extra."
+        ) from error
+    check_size(path, path.stat().st_size)
+    pattern = r"[^/]+/(train\.csv|labeled_test\.csv|(?:train|test)/[0-9]+/geometry\.xyz)"
+    files, parts = _members(path, path.read_bytes(), pattern), []
+    for part, name, count in (("train", "train.csv", 2400), ("test", "labeled_test.csv", 600)):
+        names = [f"{part}/{k}/geometry.xyz" for k in range(1, count + 1)]
+        table = pd.read_csv(BytesIO(files.get(name, b"id")))
+        if table.id.tolist() != [*range(1, count + 1)] or not files.keys() >= set(names):
+            raise ValueError(f"{path}: it lacks some of the {count} {part} crystals. Replace it.")
+        with warnings.catch_warnings(action="ignore", category=FutureWarning):  # of this format
+            atoms = [read_aims(StringIO(files[n].decode())) for n in names]
+        parts.append(table.drop(columns="id").assign(part=part, atoms=np.fromiter(atoms, object)))
+    return pd.concat(parts, ignore_index=True)

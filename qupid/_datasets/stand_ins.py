@@ -66,6 +66,7 @@ def _lung_cells() -> pd.DataFrame:
     image = np.sort(rng.integers(36, size=3600))
     columns = {"patient_id": image // 3, "image_id": image % 3, "stage": 1 + image // 3 % 2}
     people = {"age": rng.integers(40, 80, 12), "survival_days": rng.integers(100, 3000, 12)}
+    people["gender"] = np.array(["F", "F", "M"] * 4)
     columns |= {name: values[image // 3] for name, values in people.items()}
     columns["survival_status"] = np.sign(image // 3 % 3)
     cells = pd.DataFrame(rng.uniform(0, 600, (3600, 2)), columns=["x", "y"]).assign(**columns)
@@ -76,6 +77,19 @@ def _lung_cells() -> pd.DataFrame:
             kinds == marker, f"{marker.upper()}+", f"{marker.upper()}-"
         )
     return cells.assign(patientImage_id=image, immune=np.where(kinds == "ck", "other", "immune"))
+
+
+def _nomad() -> pd.DataFrame:
+    from ase import Atoms
+
+    rng, rows = np.random.default_rng(0), []
+    for i, side in enumerate(rng.uniform(4, 6, 60)):
+        symbols = [*rng.choice(["Al", "Ga", "In"], 2), *"OOO"]
+        atoms = Atoms(symbols, side * rng.random((5, 3)), cell=[side] * 3, pbc=True)
+        row = {"spacegroup": 12 + i % 2, "lattice_vector_1_ang": side + rng.normal(0, 0.1)}
+        row |= {"formation_energy_ev_natom": side / 20, "bandgap_energy_ev": 7 - side}
+        rows.append(row | {"part": "train" if i < 45 else "test", "atoms": atoms})
+    return pd.DataFrame(rows)
 
 
 STAND_INS: dict[str, Callable[..., Any]] = {
@@ -89,5 +103,6 @@ STAND_INS: dict[str, Callable[..., Any]] = {
         _freesolv,
         _connectomes,
         _lung_cells,
+        _nomad,
     )
 }

@@ -1,1 +1,1 @@
-"""Reading, writing and fetching files."""
+"""Reading and writing tables, diagrams and models."""

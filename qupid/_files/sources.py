@@ -14,7 +14,7 @@ from typing import Any, get_args
 
 from . import binary as _binary
 from . import formats as _formats
-from .inputs import other_reader
+from .inputs import other_reader, refuse_structure
 from .tables import read_table
 from .text import decode
 from .unpacking import read_bytes
@@ -92,6 +92,8 @@ def open_source(
         return Source(tables, format or ("channels" if suffix == ".npz" else "table"))
 
     text, guessed = decode(where, data, encoding)
+    if format is None:
+        refuse_structure(where, text)
     format = format or _text_format(text, suffix)
     if format not in formats:
         other = (

@@ -10,6 +10,7 @@ import warnings
 from numbers import Real
 
 import numpy as np
+from scipy.special import betainc
 
 from .design import Design
 from .permutations import Permutations, orders_needed
@@ -34,6 +35,15 @@ def _copies(batch: Batch, design: Design) -> list[str]:
     ]
 
 # %% ../../nbs/internals/inference/doubts.ipynb #0ff58e09
+def _picked_out(design: Design, k: int) -> bool:
+    """Do the covariates explain more of who is in class k than chance would?"""
+    used, within = design.nuisance.shape[1], np.square(design.centre(design.scores[:, k])).sum()
+    if not (used and within):
+        return False
+    left = np.square(design.residuals[:, k]).sum() / within
+    return bool(betainc(design.freedom / 2, used / 2, min(left, 1)) < LEVEL)
+
+
 def _unsupported(study: Study, design: Design) -> list[str]:
     doubts, who = [], "samples" if study.patients is None else "patients"
     if not design.enough:
@@ -53,6 +63,13 @@ def _unsupported(study: Study, design: Design) -> list[str]:
                     f"are alike in {name} and differ in y."
                 )
                 break
+    for k, label in enumerate(study.classes if numbers and not doubts else ()):
+        if (count := round(design.scores[:, k].sum())) < 5 and _picked_out(design, k):
+            doubts.append(
+                f"class {label!r} has only {count} {who}, and they stand out in the covariates "
+                f"({', '.join(study.covariates)}). The adjustment rests on those few, so a false "
+                f"alarm may be twice as likely as the p-value says, or more. Add {who} to that class."
+            )
     return doubts
 
 

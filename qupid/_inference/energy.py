@@ -14,17 +14,17 @@ from scipy import sparse
 from sklearn.metrics import euclidean_distances
 from sklearn.utils import gen_batches
 
-from .._binning.views import VIEWS, RootScaler
+from .._binning.views import VIEWS
 from .curves import leading_components, span
 from .design import Design, averaging
 from .permutations import Permutations
 from .._input.channels import Batch, Channel
-from .._learning.features import View, Views
+from .._learning.features import Views, standard_views
 from .._shared.types import Floats
 
 # %% ../../nbs/internals/inference/energy.ipynb #336db46d
 def channel_vectors(channel: Channel, names: Iterable[str] = VIEWS) -> Floats:
-    views = Views([View(name, VIEWS[name], RootScaler()) for name in names])
+    views = Views(standard_views(names))
     batch = Batch([channel])
     return np.asarray(views.fit(batch).transform(batch), np.float64)
 

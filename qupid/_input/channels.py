@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import chain, pairwise
+from itertools import chain
 from operator import is_
 from typing import Any, NamedTuple, NoReturn
 
@@ -73,7 +73,8 @@ class Packed(Sequence[Any]):
         return len(self.offsets) - 1
 
     def __iter__(self) -> Iterator[Floats]:
-        return (self.points[start:stop] for start, stop in pairwise(self.offsets.tolist()))
+        offsets = self.offsets.tolist()
+        return map(self.points.__getitem__, map(slice, offsets, offsets[1:]))
 
     def __getitem__(self, rows: Any) -> Any:
         """One diagram, a slice of neighbours, or a list of any. Only the last makes a copy."""
@@ -148,9 +149,10 @@ class Batch:
     channels: list[Channel]
     headings: tuple[Any, ...] | None = None  # each channel's column, if they came in a frame
     vectors: dict[Any, Array] = field(default_factory=dict)  # by view, which is binned only once
+    table: Any = None  # the ordinary columns, if there are any
 
     def __len__(self) -> int:
-        return len(self.channels[0].diagrams)
+        return len(self.channels[0].diagrams if self.channels else self.table)
 
     @property
     def names(self) -> tuple[ChannelName, ...]:
@@ -158,7 +160,8 @@ class Batch:
 
     def select(self, rows: Any) -> Batch:
         rows = range(len(self)) if np.array_equal(rows, range(len(self))) else list(rows)
-        return Batch([channel.select(rows) for channel in self.channels])
+        table = None if self.table is None else self.table.select(rows)
+        return Batch([channel.select(rows) for channel in self.channels], table=table)
 
     def copy(self) -> Batch:
         """A batch that no later edit to the caller's arrays can reach."""

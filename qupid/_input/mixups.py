@@ -139,13 +139,14 @@ def _largest(channel: Channel, rows: list[int]) -> Floats:
 
 def _medians(channel: Channel, rows: list[int]) -> Floats:
     """NaN stands for a diagram with too few points."""
-    table = np.zeros((len(rows), min(max(channel.sizes), MOST_POINTS) + 1, 2))
-    for own, row in zip(table, rows):
-        points = channel.diagrams[row]
-        points = points[:: 1 + len(points) // MOST_POINTS]
-        own[: len(points)] = points
-    values = np.maximum(np.abs(table[..., 0]), np.abs(table[..., 1]))
-    values[~((values > 0) & (values < HUGE / 2))] = np.inf
+    diagrams = channel.select(rows).diagrams
+    if max(channel.sizes) >= MOST_POINTS:
+        diagrams = [diagram[:: 1 + len(diagram) // MOST_POINTS] for diagram in diagrams]
+    some = Packed.of(diagrams)
+    sizes, largest = np.diff(some.offsets), np.maximum(*np.abs(some.points).T)
+    largest[~((largest > 0) & (largest < HUGE / 2))] = np.inf
+    values = np.full((len(rows), sizes.max() + 1), np.inf)
+    values[np.arange(values.shape[1]) < sizes[:, None]] = largest
     counts = np.isfinite(values).sum(axis=1)
     return np.where(counts >= 5, np.sort(values)[np.arange(len(rows)), counts // 2], np.nan)
 

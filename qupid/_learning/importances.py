@@ -17,6 +17,15 @@ from .._shared.progress import progress
 from .._shared.types import Floats, Seed
 
 # %% ../../nbs/internals/learning/importances.ipynb #0b4888aa
+def _shuffled(batch: Batch, k: int, order: list[int]) -> Batch:
+    """The batch with one channel in another order. The columns are numbered after the channels."""
+    if k < len(batch.channels):
+        mixed = [c.select(order) if i == k else c for i, c in enumerate(batch.channels)]
+        return Batch(mixed, table=batch.table)
+    views = {view: found for view, found in batch.vectors.items() if view.name != "columns"}
+    return Batch(batch.channels, None, views, batch.table.shuffled(k - len(batch.channels), order))
+
+
 def shuffled_channels(
     batch: Batch, losses: Callable[[Batch], Floats], repeats: int, seed: Seed, squared: bool
 ) -> Any:
@@ -26,17 +35,17 @@ def shuffled_channels(
     rng = np.random.default_rng(seed)
     orders = [rng.permutation(len(batch)).tolist() for _ in range(repeats)]
     before, rows = losses(batch), []
+    names = [*batch.names, *([] if batch.table is None else batch.table.names)]
     with (
-        progress("channels", len(batch.channels), "channel") as bar,
+        progress("channels", len(names), "channel") as bar,
         warnings.catch_warnings(action="ignore"),
     ):
-        for channel in batch.channels:
-            mixed = ([c.select(o) if c is channel else c for c in batch.channels] for o in orders)
-            after = np.mean([losses(Batch(channels)) for channels in mixed], axis=0)
+        for k in range(len(names)):
+            after = np.mean([losses(_shuffled(batch, k, order)) for order in orders], axis=0)
             rises = after - before
             if squared:
                 rises /= after.mean() ** 0.5 + before.mean() ** 0.5 or 1.0
             rows.append((rises.mean(), rises.std(ddof=1) / len(rises) ** 0.5))
             bar.update()
-    found = pd.DataFrame(rows, pd.Index(batch.names, name="channel"), ["importance", "error"])
+    found = pd.DataFrame(rows, pd.Index(names, name="channel"), ["importance", "error"])
     return found.sort_values("importance", ascending=False, kind="stable")

@@ -95,12 +95,13 @@ class Landmarks:
         return squares / self.squared_unit
 
     def to(self, vectors: Array) -> Floats:
-        squares = np.tile(self.squared_lengths, (len(vectors), 1))
+        products, own = np.zeros((len(vectors), len(self.levels))), np.zeros(len(vectors))
         for some in gen_batches(len(self.low), 512):  # a few columns at a time stay in cache
             offsets = vectors[:, some] - self.low[some]
-            squares += np.einsum("ij,ij->i", offsets, offsets)[:, None]
+            own += np.einsum("ij,ij->i", offsets, offsets)
             offsets *= 2 * self.step[some]
-            squares -= offsets @ self.levels[:, some].astype(np.float64).T
+            products += offsets @ self.levels[:, some].astype(np.float64).T
+        squares = own[:, None] + self.squared_lengths - products
         return squares.clip(0) / self.squared_unit
 
 # %% ../../nbs/internals/learning/kernel.ipynb #8f47eeb3
@@ -136,7 +137,16 @@ class KernelLearner(Learner):
     def out_of_fold_predictions(
         self, X: Array, targets: Floats, sample_weight: Floats, splits: Splits
     ) -> Floats:
-        features, whitening = self._features(X)
+        return self._solve(*self._features(X), targets, sample_weight, splits)
+
+    def _solve(
+        self,
+        features: Floats,
+        whitening: Floats,
+        targets: Floats,
+        sample_weight: Floats,
+        splits: Splits,
+    ) -> Floats:
         ridge, rows = RidgeSolutions(features, targets, sample_weight), splits.held_out
         if splits.copies is not None:
             estimates = leave_one_out(ridge, features, targets, sample_weight, splits.copies, rows)
@@ -167,15 +177,24 @@ class KernelLearner(Learner):
 
     def _features(self, X: Array) -> tuple[Floats, Floats]:
         """Features whose inner products are the kernel, and the triangle that whitened them."""
-        order = np.random.default_rng(self.random_state).permutation(len(X))
-        chosen, others = order[: self.landmarks], order[self.landmarks :]
+        chosen, others = self._draw(len(X))
         self.landmarks_ = Landmarks(X[chosen])
         among = self._of_squares(self.landmarks_.among_themselves())
+        return self._whitened(among, self._similarities(X[others]), chosen, others)
+
+    def _draw(self, count: int) -> tuple[Indices, Indices]:
+        order = np.random.default_rng(self.random_state).permutation(count)
+        return order[: self.landmarks], order[self.landmarks :]
+
+    def _whitened(
+        self, among: Floats, similar: Floats, chosen: Indices, others: Indices
+    ) -> tuple[Floats, Floats]:
         whitening = cholesky(among + 1e-5 * np.eye(len(chosen)), lower=True)
-        features = np.empty((len(X), len(chosen)))
+        features = np.empty((len(chosen) + len(others), len(chosen)))
         # The landmarks' own are the rows of the triangle, but for the hair on the diagonal.
         features[chosen] = whitening
         if len(others):
-            similar = self._similarities(X[others]).T
-            features[others] = solve_triangular(whitening, similar, lower=True, overwrite_b=True).T
+            features[others] = solve_triangular(
+                whitening, similar.T, lower=True, overwrite_b=True
+            ).T
         return features, whitening

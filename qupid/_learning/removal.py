@@ -7,16 +7,19 @@ __all__ = ['Findings', 'examine']
 
 # %% ../../nbs/internals/learning/removal.ipynb #15ca03cd
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 import numpy as np
+from sklearn.compose import ColumnTransformer
 from sklearn.pipeline import FeatureUnion, Pipeline
-from sklearn.utils import gen_batches
+from sklearn.utils import _safe_indexing, gen_batches
 
-from .._input.channels import Weighted
+from .._filtrations.survey import Survey, one_sample
+from .._input.channels import Batch, Weighted
+from .._input.frames import named_columns
 from .._input.samples import read_batch
 from .._persistence.makers import DiagramMaker
 from .._shared.alerts import UnlikeTrainingWarning
@@ -126,40 +129,93 @@ def _effects(ask: Any, whole: float, sample: Any, name: Any, points: Floats, bar
 # %% ../../nbs/internals/learning/removal.ipynb #1774dc84
 @dataclass
 class Findings:
-    table: Any  # a frame with a row for each point, with its cells in the filtration's own terms
+    survey: Survey
+    table: Any  # the survey's, with each point's effect, from the largest
     question: str
     answer: float
     scale: float  # of the answer: 1 for a probability, or else its fall with no points at all
-    diagrams: Any
-    sources: Mapping[Any, tuple[Any, int]]
 
 
-def examine(model: Any, sample: Any, target: Any) -> Findings:
-    import pandas as pd
-
+def _of_diagrams(model: Any, sample: Any) -> tuple[Any, Survey, list[Any]]:
+    """A sample's diagrams as the model takes them, their survey, and the steps that read them."""
     before, maker, after = _cut(model)
     sample = next(iter(_through(before, [sample])))
     if maker:
-        [diagrams], sources = maker.transform([sample]), maker._sources(sample)
+        with one_sample():
+            [diagrams] = maker.transform([sample])
         channels = read_batch([diagrams]).channels if diagrams else []
     else:
         fitted = getattr(after[0], "channels_", None), getattr(after[0], "_headings", None)
-        batch, sources = read_batch([sample], *fitted), {}
+        batch = read_batch([sample], *fitted)
         [diagrams], channels = batch.as_dicts(), batch.channels
+    points = {channel.name: channel.points() for channel in channels}
+    return diagrams, Survey.given(points, [(maker, sample, None)] if maker else []), after
+
+
+@dataclass
+class _Fixed:
+    """A step that gives every sample the same ordinary columns."""
+
+    names: Any
+    table: Any
+
+    def transform(self, X: Any) -> Batch:
+        table = None if self.table is None else self.table.select([0] * len(X))
+        return Batch(read_batch(X, self.names).channels, table=table)
+
+
+def _of_row(steps: list[Any], row: Any) -> tuple[Any, Survey, list[Any]]:
+    """The same for one row of a frame, whose diagrams a `ColumnTransformer` may make."""
+    import pandas as pd
+
+    if named_columns(row) is None and hasattr(row, "items"):
+        row = pd.DataFrame({name: pd.Series([cell]) for name, cell in row.items()})
+    if named_columns(row) is None or len(row) != 1:
+        raise ValueError("this model reads a frame, so sample must be one row, as in X.iloc[0].")
+    *first, last = steps
+    batch, parts = last._read(made := _through(first, row)), []
+    if not batch.channels:
+        raise ValueError("this model has no diagrams. For its columns, use channel_importances.")
+    if first and isinstance(stack := first[-1], ColumnTransformer):
+        given, layout = _through(first[:-1], row), last._layout
+        names = (
+            list(made.columns)
+            if hasattr(made, "columns")
+            else [f"x{k}" for k in range(made.shape[1])]
+        )
+        for name, step, columns in stack.transformers_:
+            *before, maker = _steps(step)
+            if isinstance(maker, DiagramMaker):
+                [sample] = maker._samples(_through(before, _safe_indexing(given, columns, axis=1)))
+                column = names[stack.output_indices_[name].start]
+                parts.append((maker, sample, layout and partial(layout.channel_name, column)))
+    points = {channel.name: channel.points() for channel in batch.channels}
+    return (
+        batch.as_dicts()[0],
+        Survey.given(points, parts),
+        [_Fixed(batch.names, batch.table), last],
+    )
+
+
+def examine(model: Any, sample: Any, target: Any) -> Findings:
+    steps = _steps(model)
+    stacked = len(steps) > 1 and isinstance(steps[-2], ColumnTransformer)
+    if hasattr(steps[-1], "_families") and (steps[-1]._layout or stacked):
+        diagrams, survey, after = _of_row(steps, sample)
+    else:
+        diagrams, survey, after = _of_diagrams(model, sample)
     ask, question = _question(after, diagrams, target)
-    whole, rows, bare = float(ask([diagrams])[0]), [], diagrams
+    whole, effects, bare = float(ask([diagrams])[0]), {}, diagrams
     with progress("explain", None, "prediction") as bar, warnings.catch_warnings():
         warnings.simplefilter("ignore", UnlikeTrainingWarning)  # we have made them so
-        for channel in (channel for channel in channels if len(channel.diagrams[0])):
-            name, points = channel.name, channel.points()
-            effects = _effects(ask, whole, diagrams, name, points, bar)
-            bare = _without(bare, name, bare[name], slice(None))
-            source, degree = sources.get(name, (None, 0))
-            cells = source.locate(points, degree) if source else [((), ())] * len(points)
-            rows += [(name, *p, e, *ends) for p, e, ends in zip(points, effects, cells)]
+        for name, points in survey.diagrams.items():
+            if len(points):
+                effects[name] = _effects(ask, whole, diagrams, name, points, bar)
+                bare = _without(bare, name, bare[name], slice(None))
         scale = 1.0 if question.startswith(("probability", "vote")) else abs(whole - ask([bare])[0])
-    table = pd.DataFrame(rows, columns=["channel", "birth", "death", "effect", "born", "dies"])
+    table = survey.table()
+    table["effect"] = np.array([effects[c][row] for c, row in zip(table.channel, table.row)], float)
     table = table.sort_values(
         "effect", key=np.abs, ascending=False, kind="stable", ignore_index=True
     )
-    return Findings(table, question, whole, scale, diagrams, sources)
+    return Findings(survey, table, question, whole, scale)

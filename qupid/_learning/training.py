@@ -74,14 +74,14 @@ class Training:
 
 # %% ../../nbs/internals/learning/training.ipynb #ee7c4b21
 class OurTraining(Training):
-    def run(self) -> tuple[dict[str, Floats], list[str]]:
+    def run(self, race: bool) -> tuple[dict[str, Floats], list[str]]:
         """Each candidate's table for `splits.held_out`, and the names of those to blend.
 
         The table of a candidate that was dropped is from its trial, and may be shorter.
         """
         self.fitted: dict[str, Pipeline] = {}
         self.tried: dict[str, Any] = {}
-        if not worth_racing(self.splits.copies):
+        if not (race and worth_racing(self.splits.copies)):
             names = list(self.candidates)
             return dict(zip(names, self._each(self._validate, names))), names
         tables = dict(zip(self.candidates, self._each(self._try, self.candidates)))
@@ -168,7 +168,7 @@ def fit_weighted(name: str, model: Any, X: Any, y: Any, weights: Floats | None) 
 
 # %% ../../nbs/internals/learning/training.ipynb #a9fb1ca9
 class UsersTraining(Training):
-    def run(self) -> tuple[dict[str, Floats], list[str]]:
+    def run(self, race: bool) -> tuple[dict[str, Floats], list[str]]:
         folds, tables = self.splits.folds, {}
         tasks = [(name, *fold) for name in self.candidates for fold in folds]
         done = run_tasks(self._fold, tasks, self.n_jobs)

@@ -61,8 +61,13 @@ def flood(values: Floats, degrees: Sequence[int]) -> list[Floats]:
 
 
 def sublevel_diagrams(values: Floats, degrees: Sequence[int], noise: float = 0.0) -> list[Floats]:
-    top = values.max(initial=-np.inf)
-    return [close_at(top, diagram, noise) for diagram in flood(values, degrees)]
+    if (top := values.max(initial=-np.inf)) < np.inf:
+        return [close_at(top, diagram, noise) for diagram in flood(values, degrees)]
+    top, found = values.max(where=values < np.inf, initial=-np.inf), []
+    for degree, points in zip(degrees, flood(values.clip(max=top + abs(top) + 1), degrees)):
+        points = np.where(points > top, np.inf, points).reshape(-1, 2)
+        found.append(close_at(top, points[points[:, min(degree, 1)] <= top], noise))
+    return found
 
 # %% ../../nbs/internals/persistence/cubical.ipynb #a57fc7ba
 TILT = 3.0
@@ -81,20 +86,34 @@ def unit_vectors(count: int, axes: int) -> Floats:
     return np.column_stack([levels, radii * np.sin(angles), radii * np.cos(angles)])
 
 
+def _smoothed(heights: Floats, widths: Floats) -> Floats:
+    if (inside := heights < np.inf).all():
+        return gaussian_filter(heights, widths)
+    low = heights.min()
+    total, weight = (
+        gaussian_filter(a, widths) for a in (np.where(inside, heights - low, 0), 1.0 * inside)
+    )
+    return low + np.divide(total, weight, out=np.full(heights.shape, np.inf), where=inside)
+
+
 def variants(
-    heights: Floats, scales: Sequence[float], directions: int
+    heights: Floats, scales: Sequence[float], directions: int, steps: Any = 1.0
 ) -> Iterator[tuple[str, Floats]]:
-    """Each copy of some heights, with the ending of its name."""
+    """Each copy of some heights, with the ending of its name. Scales are in the units of `steps`."""
     for scale in scales:
         if scale == 0:
             yield "", heights
-        elif 4 * scale <= min(heights.shape):
-            yield f"_s{scale:g}", gaussian_filter(heights, scale)
+        elif np.all(
+            np.less_equal(4 * (widths := np.round(scale / np.abs(steps), 9)), heights.shape)
+        ):
+            yield f"_s{scale:g}", _smoothed(heights, widths)
     if not (directions and heights.size):
         return
-    places = np.meshgrid(
-        *(np.linspace(0, 1, side) for side in heights.shape), indexing="ij", sparse=True
+    inside, steps = heights < np.inf, steps * np.ones(heights.ndim)
+    sides = (
+        np.linspace(0, 1, n)[:: 1 if step > 0 else -1] for n, step in zip(heights.shape, steps)
     )
+    places, rise = np.meshgrid(*sides, indexing="ij", sparse=True), TILT * np.ptp(heights[inside])
     for k, vector in enumerate(unit_vectors(directions, heights.ndim)):
         ramp = sum(part * place - min(part, 0) for part, place in zip(vector, places))
-        yield f"_dir{k}", heights + TILT * np.ptp(heights) * ramp / np.abs(vector).sum()
+        yield f"_dir{k}", heights + rise * ramp / np.abs(vector).sum()

@@ -99,10 +99,10 @@ def with_overlaps(cells: list[frozenset[int]]) -> list[frozenset[int]]:
 
 
 def two_skeleton(simplices: Indices) -> Any:
-    """The vertices, edges and triangles, all at level 0."""
+    """The vertices, edges and triangles, all below any height."""
     tree = gudhi.SimplexTree()
     for corners in combinations(range(simplices.shape[1]), min(3, simplices.shape[1])):
-        tree.insert_batch(simplices[:, corners].T, np.zeros(len(simplices)))
+        tree.insert_batch(simplices[:, corners].T, np.full(len(simplices), -np.inf))
     return tree
 
 

@@ -5,6 +5,7 @@
 # %% ../../nbs/internals/persistence/makers.ipynb #34e6187d
 from __future__ import annotations
 
+import sys
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
@@ -15,15 +16,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn import get_config
 from sklearn.base import BaseEstimator, TransformerMixin
+from sklearn.pipeline import Pipeline
 
-from .._input.arrays import as_list, cells, distinct_names
+from .._input.arrays import as_list, cells, check_not_periodic, distinct_names
 from .._input.channels import CloudSizes, Packed, PackedSamples
 from .._input.frames import named_columns
 from .._input.guesses import announce, one_spelling
 from .._input.targets import check_order
 from .._shared.parallel import map_samples
 from .._shared.parameters import check_choice
-from .._shared.types import Labelled
+from .._shared.types import Array, Labelled
 
 # %% auto #0
 __all__ = ['with_index', 'pack', 'DiagramMaker', 'report', 'warn_once', 'compute_each', 'by_name', 'sizes_of', 'channels_by_name']
@@ -36,13 +38,31 @@ def _keeps_index(estimator: Any, X: Any) -> bool:
     return (setting or get_config()["transform_output"]) == "pandas"
 
 
-def with_index(estimator: Any, X: Any, vectors: Any) -> Any:
+def with_index(estimator: Any, X: Any, vectors: Any, names: Any = None) -> Any:
     """Give pandas output the index of `X`. scikit-learn 1.6 does not take it from a Series."""
     if not _keeps_index(estimator, X):
         return vectors
     import pandas as pd
 
-    return pd.DataFrame(vectors, X.index, copy=False)
+    return pd.DataFrame(vectors, X.index, names, copy=False)
+
+# %% ../../nbs/internals/persistence/makers.ipynb #25e00458
+def _is_stacked(maker: Any) -> bool:
+    """Is this maker's output one part of a table, as itself or as the end of a pipeline?"""
+    frame, called = sys._getframe(), ""
+    while frame := frame.f_back:  # type: ignore[assignment]
+        module = frame.f_globals.get("__name__", "")
+        if module == "sklearn.utils.parallel":
+            return called in ("_fit_transform_one", "_transform_one")
+        if not module.startswith(("qupid.", "sklearn.", "joblib.", "contextlib")):
+            return False
+        owner = frame.f_locals.get("self") if module == "sklearn.pipeline" else None
+        if isinstance(owner, Pipeline) and owner is not maker:
+            if owner.steps[-1][1] is not maker:
+                return False
+            maker = owner
+        called = frame.f_code.co_name
+    return False
 
 # %% ../../nbs/internals/persistence/makers.ipynb #b56631c0
 def pack(samples: list[Any]) -> dict[Any, Packed]:
@@ -68,7 +88,7 @@ class DiagramMaker(TransformerMixin, BaseEstimator):
 
     _sample_kind = "samples"
     _check_params: Callable[..., Any]
-    _sources: Callable[..., dict[Any, Any]]  # for each channel of a sample: filtration and degree
+    _channels: Callable[..., Any]  # of one sample, each as (name, filtration, degree)
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**{"auto_wrap_output_keys": None} | options)
@@ -111,16 +131,22 @@ class DiagramMaker(TransformerMixin, BaseEstimator):
             self._sklearn_output_config = {"transform": transform}  # the name that `clone` copies
         return self
 
-    def get_feature_names_out(self, input_features: ArrayLike | None = None) -> None:
-        """Return None, since diagrams have no columns.
-
-        A pipeline takes its feature names from the next step.
+    def get_feature_names_out(self, input_features: ArrayLike | None = None) -> Array | None:
+        """Name the one column of diagrams, for a `ColumnTransformer`.
 
         Parameters
         ----------
         input_features : array-like or None, default=None
-            It is ignored.
+            The name of the column that holds the samples.
+
+        Returns
+        -------
+        ndarray of str or None
+            It is that name, or None if there is not just one. A pipeline takes its feature
+            names from the next step.
         """
+        names = np.asarray(() if input_features is None else input_features, object)
+        return names if names.shape == (1,) else None
 
     def _samples(self, X: Any) -> list[Any]:
         """The samples of `X`, which may be the one column of a frame."""
@@ -134,6 +160,10 @@ class DiagramMaker(TransformerMixin, BaseEstimator):
             return columns[0]
         return as_list(X, self._sample_kind)
 
+    def _as_read(self, sample: Any) -> Any:
+        """A sample with its columns in the order in which they are read."""
+        return sample
+
     def _read(self, X: Any, read: Callable[[str, Any], Any]) -> dict[str, Any]:
         return {f"sample {i}": read(f"sample {i}", s) for i, s in enumerate(self._samples(X))}
 
@@ -141,8 +171,12 @@ class DiagramMaker(TransformerMixin, BaseEstimator):
         self, X: Any, samples: list[Any], channels: Any = None, sizes: CloudSizes | None = None
     ) -> Any:
         """The samples as they are returned. They are packed, unless `channels` already holds them."""
+        if _is_stacked(self):
+            column = np.fromiter(samples, object, len(samples))[:, None]
+            names = [name for name, _ in named_columns(X) or []] or [getattr(X, "name", None)]
+            return with_index(self, X, column, [str(names[0] or "diagrams")])
         if not _keeps_index(self, X):
-            made = PackedSamples.of(samples, channels or pack(samples))
+            made = PackedSamples.of(samples, pack(samples) if channels is None else channels)
             made.source_index = X.index if hasattr(X, "iloc") and len(X) == len(samples) else None
             made.cloud_sizes = sizes
             return made
@@ -212,6 +246,8 @@ def by_name(
 ) -> tuple[list[str] | None, dict[str, Any]]:
     """The sorted names if the samples are dicts, and each sample's part of each name in turn."""
     wheres = [f"sample {i}" for i in range(len(samples))]
+    for where, sample in zip(wheres, samples):
+        check_not_periodic(where, sample)
     if not any(isinstance(s, Mapping) and not hasattr(s, "nnz") for s in samples):  # DOK is a dict
         return None, {where: read(where, sample) for where, sample in zip(wheres, samples)}
     for where, sample in zip(wheres, samples):
@@ -233,13 +269,12 @@ def sizes_of(clouds: Iterable[Any], names: list[str] | None, count: int) -> Clou
     return CloudSizes(sizes.reshape(count, len(sizes) // max(count, 1)).sum(axis=1), bool(names))
 
 
-def channels_by_name(
-    found: list[Any], names: list[str] | None, count: int, channels: Sequence[str]
-) -> list[Any]:
+def channels_by_name(found: list[Any], names: list[str] | None, count: int) -> list[Any]:
+    """The samples' diagrams, given a dict of them for each part that `by_name` returned."""
     if names is None:
         return found
     each = iter(found)
     return [
-        Labelled((f"{name}_{c}", d) for name in names for c, d in zip(channels, next(each)))
+        Labelled((f"{name}_{c}", d) for name in names for c, d in next(each).items())
         for _ in range(count)
     ]

@@ -7,6 +7,7 @@ __all__ = ['shape_pixels', 'shrink', 'distances', 'shape_frame']
 
 # %% ../../nbs/internals/persistence/silhouettes.ipynb #35ffd964
 from itertools import product
+from typing import Any
 
 import numpy as np
 from scipy import ndimage
@@ -40,7 +41,9 @@ def _are_labels(image: Array, dim: Array, bright: Array) -> bool:
 
 # %% ../../nbs/internals/persistence/silhouettes.ipynb #1bc38a8a
 def shape_pixels(image: Array, doubts: list[str]) -> Array:
-    """Which pixels of an image are its shape."""
+    """Which pixels of an image are its shape. What is masked is ground."""
+    if isinstance(image, np.ma.MaskedArray):
+        return shape_pixels(image.filled(image.min()), doubts) & ~image.mask
     low, high = (float(image.min()), float(image.max())) if image.size else (0.0, 0.0)
     if low == high:
         return image != 0
@@ -57,9 +60,9 @@ def shape_pixels(image: Array, doubts: list[str]) -> Array:
     return image > low
 
 # %% ../../nbs/internals/persistence/silhouettes.ipynb #3ab2bcde
-def _resized(mask: Array, factor: float) -> Array:
-    cover = ndimage.uniform_filter(mask.astype(np.float64), 2 * int(factor / 2) + 1)
-    zoom = [max(1, round(side / factor)) / side for side in mask.shape]
+def _resized(mask: Array, factors: Any) -> Array:
+    cover = ndimage.uniform_filter(mask.astype(np.float64), 2 * np.intp(factors // 2) + 1)
+    zoom = np.maximum(1, np.rint(np.divide(mask.shape, factors))) / mask.shape
     cover = ndimage.zoom(cover, zoom, order=1, mode="nearest", grid_mode=True)
     return cover >= cover.max() / 2 - 1e-9  # a tie must go the same way in a mirror image
 
@@ -91,25 +94,44 @@ def _parts_match(large: Array, small: Array, count: int) -> bool:
     return len(links) == len(set(links.real)) == len(set(links.imag)) == count
 
 
-def shrink(mask: Array, size: int) -> Array:
+def _check_fits(shape: Any) -> None:
+    if pixel_cost(tuple(map(int, shape))).bytes > memory():
+        raise ValueError(
+            "the shape has details too fine to shrink, and is too large as it is. Smooth it "
+            "first, as with scipy.ndimage.binary_opening and binary_fill_holes, or crop it."
+        )
+
+
+def _evened(mask: Array, steps: Floats) -> Array:
+    """The mask with equal steps, given its own in units of those, and with a margin."""
+    if (shape := np.maximum(mask.shape, np.rint(mask.shape * steps))).prod() == mask.size:
+        return np.pad(mask, 2)
+    _check_fits(shape)
+    options: Any = {"zoom": shape / mask.shape, "mode": "nearest", "grid_mode": True}
+    padded, inner = np.pad(mask, 1), (slice(1, -1),) * mask.ndim
+    depth, reach = (ndimage.distance_transform_edt(m, steps)[inner] for m in (padded, ~padded))
+    even = ndimage.zoom(depth - reach, order=1, **options) > -1e-9
+    same = _parts(even)[1:] == _parts(mask)[1:]
+    return np.pad(even if same else ndimage.zoom(mask, order=0, **options), 2)
+
+
+def shrink(mask: Array, size: int, steps: Any = 1.0) -> Array:
     """The shape, cropped, made small, and given a margin that keeps its outside in one piece."""
     if not mask.any():
         return np.zeros((0,) * mask.ndim, bool)
     mask = mask[ndimage.find_objects(mask.view(np.uint8))[0]]
-    if max(mask.shape) > size:
+    steps = np.round(np.abs(steps) / np.abs(steps).min(), 9) * np.ones(mask.ndim)
+    if (longest := max(mask.shape * steps)) > size:
         parts, *counts = _parts(mask)
-    while max(mask.shape) > size:
-        small = _resized(mask, max(mask.shape) / size)
+    while longest > size:
+        factors = longest / size / steps
+        small = _resized(mask, factors.clip(min=1))
         small_parts, *small_counts = _parts(small)
         if small_counts == counts and _parts_match(parts, small_parts, counts[0]):
-            return np.pad(small, 2)
+            return _evened(small, 1 / factors.clip(max=1))
         size *= 2
-        if pixel_cost(tuple(np.minimum(2 * np.array(small.shape), mask.shape))).bytes > memory():
-            raise ValueError(
-                "the shape has details too fine to shrink, and is too large as it is. Smooth it "
-                "first, as with scipy.ndimage.binary_opening and binary_fill_holes, or crop it."
-            )
-    return np.pad(mask, 2)
+        _check_fits(np.minimum(2 * np.array(small.shape), mask.shape))
+    return _evened(mask, steps)
 
 # %% ../../nbs/internals/persistence/silhouettes.ipynb #d4b06e24
 def distances(mask: Array) -> tuple[Floats, Floats]:

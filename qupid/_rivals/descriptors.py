@@ -6,7 +6,7 @@
 __all__ = ['ELEMENTS', 'cross_functions', 'own_functions', 'radial_spectra', 'angular_radial', 'atom_pairs', 'degree_histograms']
 
 # %% ../../nbs/internals/rivals/descriptors.ipynb #27640039
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import combinations_with_replacement, permutations
 from typing import Any
 
@@ -74,7 +74,7 @@ def angular_radial(masks: list[Array]) -> Floats:
 ELEMENTS = ("C", "H", "O", "N", "F", "Cl", "Br", "I", "S", "P")
 
 
-def atom_pairs(molecules: list[Mapping[str, Floats]]) -> Floats:
+def atom_pairs(molecules: Sequence[Mapping[str, Floats]]) -> Floats:
     rows, edges = [], np.arange(0.75, 4.1, 0.25)
     for molecule in molecules:
         atoms = [molecule.get(element, np.empty((0, 3))) for element in ELEMENTS]

@@ -37,9 +37,11 @@ def summary(runs: pd.DataFrame) -> str:
         "std": ("accuracy", "std"),
         "log loss": ("log_loss", "mean"),
         "RMSE": ("rmse", "mean"),
+        "MAE": ("mae", "mean"),
         "AUC": ("auc", "mean"),
         "stage (p)": ("stage_pvalue", "mean"),
         "survival (p)": ("survival_pvalue", "mean"),
+        "score": ("score", "mean"),
         "found (%)": ("found", "mean"),
         "published": ("published", "mean"),
         "tune (s)": ("tune_seconds", "mean"),
@@ -56,7 +58,7 @@ def summary(runs: pd.DataFrame) -> str:
         title += f": {runs.run.nunique()} runs, diagrams in {runs.diagram_seconds.max():.1f} s"
     formats = {
         name: (
-            "{:.2f}" if name.endswith(("(s)", "(p)", "RMSE", "AUC", "loss")) else "{:.1f}"
+            "{:.2f}" if name.endswith(("(s)", "(p)", "RMSE", "AUC", "loss", "score")) else "{:.1f}"
         ).format
         for name in shown
     }

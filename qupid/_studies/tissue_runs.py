@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['Cells', 'SIDE', 'PATTERNS', 'MARKERS', 'contact', 'niches', 'rings', 'enclosure', 'compare_features', 'pair_power',
-           'pair_alarms', 'lung_samples', 'lung']
+           'pair_alarms', 'lung_samples', 'lung', 'lung_added']
 
 # %% ../../nbs/internals/studies/tissue_runs.ipynb #177b5ae0
 from collections.abc import Callable, Iterator
@@ -32,6 +32,7 @@ from .._rivals.learners import BestKernel
 from .._shared.types import Floats
 from .protocol import SEED, Bench, Data
 from .simulations import LEVEL, PERMUTATIONS, shares
+from ..columns import added_value
 from ..density import DensityPersistence
 from ..differences import compare
 from ..io import read_samples
@@ -170,7 +171,7 @@ def lung_samples(cells: pd.DataFrame) -> pd.DataFrame:
     """A row for each image, with six types. No cell is positive for two of these markers."""
     positive = [cells[f"phenotype_{marker}"].str.endswith("+") for marker in MARKERS]
     typed = cells.assign(type=np.select(positive, list(MARKERS.values()), "other"))
-    known = ["patient_id", "stage", "age", "survival_days", "survival_status"]
+    known = ["patient_id", "stage", "age", "gender", "survival_days", "survival_status"]
     return read_samples(typed, "patientImage_id", "type", known)
 
 
@@ -240,3 +241,29 @@ def lung(bench: Bench) -> Iterator[pd.DataFrame]:
             for row in _areas(model, X, samples, bench.runs or repeats, bench.folds or folds)
         ]
         yield pd.DataFrame(rows).assign(vectorize_seconds=seconds, versions=versions())
+
+# %% ../../nbs/internals/studies/tissue_runs.ipynb #0bdc0561
+def lung_added(bench: Bench) -> Iterator[pd.DataFrame]:
+    samples = lung_samples(datasets.fetch_lung_cells())
+    samples = samples.groupby("patient_id").head(1) if bench.quick else samples
+    data = Data("lung tumours", list(samples.clouds), samples.stage)
+    made = bench.diagrams(data, DensityPersistence(pairs=[("CD8", "tumour")]))
+    lives: Any = {"time": samples.survival_days, "event": samples.survival_status}
+    y: Any
+    for name, known, y, outcome in (
+        ("stage above 1", ["age", "gender"], samples.stage > 1, "classes"),
+        ("survival", ["age", "gender", "stage"], lives, "survival"),
+    ):
+        start, frame = perf_counter(), samples[known].assign(shape=list(made.X))
+        options: Any = {"outcome": outcome, "random_state": SEED, "n_jobs": bench.n_jobs}
+        found = added_value(frame, y, samples.patient_id, **options)
+        found.scores.loc["gain"] = [found.gain, *found.interval]
+        yield found.scores.reset_index(names="method").assign(
+            dataset=name,
+            metric=found.metric,
+            pvalue=found.pvalue,
+            vectorize_seconds=made.seconds,
+            classify_seconds=perf_counter() - start,
+            settings=f"columns={known}, cv=5, seed={SEED}",
+            versions=versions(),
+        )

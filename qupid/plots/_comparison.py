@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from sklearn.base import BaseEstimator
 
+from .._filtrations.survey import Survey, check_maker
 from .._inference.design import averaging, make_design
 from qupid._inference.regions import (
     CELLS,
@@ -21,13 +22,13 @@ from qupid._inference.regions import (
     is_adjusted,
     learn_edges,
 )
-from .._input.samples import read_batch
-from .._persistence.makers import DiagramMaker
+from .._input.channels import Channel
 from .._shared.alerts import InputWarning
 from .._shared.parameters import check_whole
 from .._shared.types import Array, Floats
 from ..differences import Comparison
-from ._marks import draw_sample
+from ._canvas import Canvas
+from ._holes import legend_below, mark, sample_axes
 from ._measures import mass_colours, stretch
 from qupid.plots._style import (
     COLOURS,
@@ -35,7 +36,6 @@ from qupid.plots._style import (
     ManyAxes,
     channel_title,
     colour_bar,
-    one_panel,
     panels,
     plain,
     series,
@@ -224,19 +224,15 @@ def plot_comparison(
     return axes
 
 # %% ../../nbs/internals/plots/comparison.ipynb #fb9ee2dc
-def _inside(result: Comparison, row: Any, maker: Any, sample: Any) -> tuple[Any, Any]:
-    """The sample's points in a region, with their cells, and the sources of its channels."""
-    import pandas as pd
-
-    [diagrams], sources = maker.transform([sample]), maker._sources(sample)
-    channel = next((c for c in read_batch([diagrams]).channels if c.name == row.channel), None)
-    if channel is None:
+def _inside(result: Comparison, row: Any, survey: Survey) -> Any:
+    """The survey's table of the points in a region."""
+    if row.channel not in survey.channels:
         raise ValueError(
             f"the region is in channel {row.channel!r}, which this maker does not give for this "
             "sample. Pass the maker of the diagrams that were compared, and one of their samples."
         )
     compared = next(c for c in result._batch.channels if c.name == row.channel)
-    own, points = channel.diagrams[0], Points.of(channel)
+    own = survey.diagrams[row.channel]
     if not any(len(d) == len(own) and np.allclose(d, own, 1e-6, 0) for d in compared.diagrams):
         warnings.warn(
             "this sample's diagram is not among those that were compared. Unless the sample is "
@@ -244,11 +240,8 @@ def _inside(result: Comparison, row: Any, maker: Any, sample: Any) -> tuple[Any,
             InputWarning,
             stacklevel=3,
         )
-    source, degree = sources.get(row.channel, (None, 0))
-    cells = source.locate(channel.points(), degree) if source else [((), ())] * len(own)
-    rows = [(row.channel, *point, *ends) for point, ends in zip(channel.points(), cells)]
-    table = pd.DataFrame(rows, columns=["channel", "birth", "death", "born", "dies"])
-    return table[points.inside(row)], sources
+    table = survey.table(names=[row.channel])
+    return table[Points.of(Channel(row.channel, [own])).inside(row)[table.row]]
 
 
 def plot_region(
@@ -261,8 +254,8 @@ def plot_region(
 ) -> Axes:
     """Draw the cells, holes or valleys of one sample that lie in a region where groups differ.
 
-    They are marked in orange. For a pair of types, other types are grey, and a line joins
-    each marked cell to its nearest partner.
+    They are marked in orange, as in `plot_holes`. For a pair of types, other types are grey,
+    and a line joins each lake's lowest cell to its nearest partner.
 
     Parameters
     ----------
@@ -287,35 +280,16 @@ def plot_region(
     plot_comparison : It draws the regions in the diagrams.
     """
     _check_result(result)
-    if not isinstance(maker, DiagramMaker):
-        raise ValueError(
-            f"maker must be what made the diagrams, such as AlphaPersistence(), got a "
-            f"{type(maker).__name__}."
-        )
+    check_maker(maker)
     if result.regions.empty:
         raise ValueError(f"no region differs (p = {result.pvalue:.2g}), so there is none to draw.")
     row = result.regions.iloc[check_whole("region", region, 1, len(result.regions)) - 1]
-    table, sources = _inside(result, row, maker, sample)
-    source, degree = sources.get(row.channel, (None, 0))
-    types = [name for part in ("name", "partner") if (name := getattr(source, part, None))]
-    ax = one_panel(ax, (5.4, 5))
-    mark = draw_sample(
-        table, {row.channel: (source, degree)} | sources if source else sources, ax, sorted(types)
-    )
-    before = len(ax.lines)
-    for point in table.itertuples():
-        if point.born or point.dies:
-            mark(point, source, degree, COLOURS[0])
-    for line in ax.lines[before:] if len(table) > 5 else ():
-        line.set(markersize=8, markeredgewidth=1.2)
-    ax.set_title(f"{channel_title(row.channel)}: {len(table)} found in region {region}")
-    if ax.get_legend_handles_labels()[0]:
-        ax.legend(
-            loc="upper center",
-            bbox_to_anchor=(0.5, -0.16),
-            ncols=4,
-            fontsize="small",
-            markerscale=2,
-            frameon=False,
-        )
-    return ax
+    survey = Survey.of(maker, sample)
+    table, (filtration, _) = _inside(result, row, survey), survey.channels[row.channel]
+    canvas = Canvas(sample_axes(survey, ax), survey)
+    canvas.sample(filtration, filtration.types())
+    mark(canvas, row.channel, survey.holes(table))
+    canvas.ax.set_title(f"{channel_title(row.channel)}: {len(table)} found in region {region}")
+    if canvas.keys:
+        legend_below(canvas.ax, canvas.keys, ncols=4, markerscale=1.5)
+    return canvas.ax

@@ -37,8 +37,8 @@ from matplotlib.collections import EllipseCollection, LineCollection
 from matplotlib.patches import Rectangle
 
 # %% auto #0
-__all__ = ['planar', 'plot_cloud', 'plot_diagram', 'radius_diagrams', 'draw_filtration', 'plot_filtration', 'frame_square',
-           'plot_orbits', 'spring_layout', 'draw_edges', 'plot_heat']
+__all__ = ['planar', 'plot_cloud', 'plot_diagram', 'diagram_limits', 'draw_channels', 'radius_diagrams', 'draw_filtration',
+           'plot_filtration', 'frame_square', 'plot_orbits', 'spring_layout', 'draw_edges', 'plot_heat']
 
 # %% ../../nbs/internals/plots/data.ipynb #431c538c
 def planar(cloud: Cloud) -> Floats:
@@ -117,11 +117,11 @@ def plot_diagram(
     rows = -(-len(groups) // columns)
     ax = one_panel(ax, (0.4 + 4.2 * columns, 3.7 * rows))
     if len(groups) == 1:
-        return name_unit(_draw_channels(groups[0], alive_at, ax), unit)
+        return name_unit(draw_channels(groups[0], alive_at, ax), unit)
     ax.set_axis_off()
     for i, group in enumerate(groups):
         left, bottom = (i % columns + 0.2) / columns, 1 - (i // columns + 0.85) / rows
-        _draw_channels(
+        draw_channels(
             group, alive_at, ax.inset_axes((left, bottom, 0.78 / columns, 0.83 / rows)), True
         )
     return name_unit(ax, unit)
@@ -147,19 +147,35 @@ def _by_scale(channels: list[Channel]) -> list[list[Channel]]:
     return [[c for c, k in zip(channels, labels) if k == key] for key in range(len(ranges))]
 
 # %% ../../nbs/internals/plots/data.ipynb #09410850
-def _draw_channels(
-    channels: list[Channel], alive_at: float | None, ax: Axes, named: bool = False
-) -> Axes:
-    diagrams = [channel.points() for channel in channels]
-    values = np.concatenate(diagrams, axis=None)
+def diagram_limits(values: Floats) -> tuple[tuple[float, float], float]:
+    """The limits of both axes, and where infinity is drawn."""
     finite = values[np.isfinite(values)]
     low, high = (finite.min(), finite.max()) if len(finite) else (0.0, 1.0)
     margin = 0.06 * ((high - low) or abs(high) or 1.0)
-    limits, infinity = (low - margin, high + 3 * margin), high + 2 * margin
+    return (low - margin, high + 3 * margin), high + 2 * margin
+
+
+def draw_channels(
+    channels: list[Channel],
+    alive_at: float | None,
+    ax: Axes,
+    named: bool = False,
+    grey: bool = False,
+) -> Axes:
+    diagrams = [channel.points() for channel in channels]
+    values = np.concatenate(diagrams, axis=None)
+    limits, infinity = diagram_limits(values)
     ax.plot(limits, limits, color="0.6", linewidth=0.8)
-    if len(finite) < len(values):
+    if np.isinf(values).any():
         ax.axhline(infinity, color="0.6", linewidth=0.8, linestyle=":")
-        ax.text(high, infinity, "∞", va="center", ha="right", bbox={"color": "white", "pad": 0})
+        ax.text(
+            3 * infinity - 2 * limits[1],
+            infinity,
+            "∞",
+            va="center",
+            ha="right",
+            bbox={"color": "white", "pad": 0},
+        )
     if alive_at is not None:
         ax.add_patch(
             Rectangle(
@@ -178,6 +194,7 @@ def _draw_channels(
         if alive_at is not None:
             alive = (points.min(axis=1) <= alive_at) & (alive_at < points.max(axis=1))
         style = {"linestyle": "", "markersize": 5 if len(values) < 1000 else 3, **series(i)}
+        style |= {"color": ("0.6", "0.4", "0.2")[i % 3], "fillstyle": "none"} if grey else {}
         ax.plot(*shown[~alive].T, alpha=0.3, markeredgewidth=0, **style)
         handles += ax.plot(*shown[alive].T, **style)
         name = plain(channel.name) if isinstance(channel.name, str) else f"degree {channel.name}"
@@ -205,7 +222,7 @@ def draw_filtration(cloud: Floats, diagrams: Any, radius: float, axes: Any) -> N
         margin = 0.15 * (np.ptp(cloud, axis=0).max() or 1)
         xlim, ylim = np.c_[cloud.min(axis=0) - margin, cloud.max(axis=0) + margin]
         axes[0].set(xlim=xlim, ylim=ylim)
-    _draw_channels(read_batch([diagrams]).channels, radius, axes[1])
+    draw_channels(read_batch([diagrams]).channels, radius, axes[1])
     axes[1].set(title="persistence diagram", xlabel="birth (radius)", ylabel="death (radius)")
 
 # %% ../../nbs/internals/plots/data.ipynb #1105b2ae
@@ -341,7 +358,7 @@ def plot_heat(
     colour_bar(axes[0], dots, "heat kept")
     axes[0].set_title(f"signature at time {time:.3g}")
     [diagrams] = HeatKernelPersistence([time]).transform([adjacency])
-    _draw_channels(read_batch([{k[:4]: d for k, d in diagrams.items()}]).channels, None, axes[1])
+    draw_channels(read_batch([{k[:4]: d for k, d in diagrams.items()}]).channels, None, axes[1])
     axes[1].get_legend().set_loc("upper center")
     axes[1].set(title="extended persistence", xlabel="birth (heat)", ylabel="death (heat)")
     return axes

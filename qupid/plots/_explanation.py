@@ -5,19 +5,13 @@
 # %% ../../nbs/internals/plots/explanation.ipynb #b8759384
 from __future__ import annotations
 
-from typing import Any
-
 from sklearn.base import BaseEstimator
 
 from .._learning.removal import examine
-from .._persistence.filtrations import Edges, Mesh
 from .._shared.parameters import check_whole
-from ._marks import draw_sample
-from ._style import COLOURS, Axes, channel_title, one_panel, plain
-
-# isort: split
-from matplotlib.lines import Line2D
-from matplotlib.patheffects import withStroke
+from ._canvas import Canvas
+from ._holes import legend_below, mark_pools, sample_axes, with_pools
+from ._style import COLOURS, Axes, plain
 
 # %% auto #0
 __all__ = ['plot_explanation']
@@ -31,11 +25,12 @@ def plot_explanation(
     top: int = 5,
     ax: Axes | None = None,
 ) -> Axes:
-    """Draw the loops, gaps, pixels or valleys that move a model's answer on the sample itself.
+    """Draw the loops, islands, patches or valleys that move a model's answer on the sample itself.
 
-    Points are scored as in `explain`. Orange ones raise the answer and blue ones lower
-    it. In a series or a graph, a circle marks the birth and a cross the death. If the
-    model has none of our diagram makers, the points are marked in the diagram.
+    Points are scored as in `explain`, and drawn as in `plot_holes`. Orange ones raise the
+    answer and blue ones lower it. Holes with the same birth and death are pooled: they share
+    a number, and their effects are added. If the model has none of our diagram makers, the
+    points are marked in the diagram.
 
     Parameters
     ----------
@@ -45,7 +40,8 @@ def plot_explanation(
         pass `make_pipeline(maker, model)`.
     sample : object
         One sample, in the form that the model takes: a cloud, a dict of clouds, an
-        image, a series, a graph or diagrams.
+        image, a series, a graph or diagrams. For a model of a frame it is one row, whose
+        ordinary columns are held fixed.
     target : class or None, default=None
         The class to explain. None takes the predicted one.
     top : int, default=5
@@ -66,39 +62,24 @@ def plot_explanation(
     """
     check_whole("top", top, 1)
     found = examine(model, sample, target)
-    ax, sizes = one_panel(ax, (5.4, 5)), found.table.effect.abs()
-    before = len(ax.lines)
-    mark, keys = draw_sample(found.table, found.sources, ax), []
-    names = [line for line in ax.lines[before:] if not str(line.get_label()).startswith("_child")]
-    matters = sizes.max() > max(found.scale / 20, 1e-12 * abs(found.answer))
-    chosen: Any = found.table[matters & (sizes > sizes.max() / 10)].head(top)
-    for number, row in enumerate(chosen.itertuples(), 1):
-        source, degree = found.sources.get(row.channel, (None, 0))
-        colour = COLOURS[0 if row.effect > 0 else 1]
-        if row.born or row.dies or source is None:
-            ax.annotate(
-                str(number),
-                mark(row, source, degree, colour),
-                (7, 7),
-                textcoords="offset points",
-                color=colour,
-                weight="bold",
-                annotation_clip=False,
-                path_effects=[withStroke(linewidth=3, foreground="white")],
-            )
-        name = channel_title(row.channel)
-        if isinstance(source, Mesh | Edges) and not isinstance(row.channel, str):
-            name = ("gap" if row.dies else "the whole cloud", "loop", "void")[min(degree, 2)]
-        keys.append(Line2D([], [], color=colour, label=f"{number}: {name}, {row.effect:+.2g}"))
-    ax.set_title(f"{plain(found.question)}: {found.answer:.3g}")
-    ax.legend(
-        handles=keys + names,
-        title="effect" if keys else "no single hole matters",
-        loc="upper center",
-        bbox_to_anchor=(0.5, -0.16),
-        ncols=2,
-        fontsize="small",
-        handlelength=1,
-        frameon=False,
+    survey, table = found.survey, with_pools(found.table)
+    effects = (
+        table.groupby("pool").effect.sum().sort_values(key=abs, ascending=False, kind="stable")
     )
-    return ax
+    largest = effects.abs().max()
+    matters = largest > max(found.scale / 20, 1e-12 * abs(found.answer))
+    effects = effects[matters & (effects.abs() > largest / 10)].head(top)
+    chosen = table.set_index("pool").loc[effects.index].reset_index()
+    names = chosen.drop_duplicates("pool").channel.tolist()
+
+    canvas = Canvas(sample_axes(survey, ax), survey)
+    canvas.sample(next((survey.channels[name][0] for name in [*names, *table.channel[:1]]), None))
+    colours = [COLOURS[0 if effect > 0 else 1] for effect in effects]
+    keys = mark_pools(canvas, chosen, colours)
+    for key, effect in zip(keys, effects):
+        key.set_label(f"{key.get_label()}, {effect:+.2g}")
+    types = sorted(canvas.keys, key=lambda line: line.get_label())
+    title = "effect" if keys else "no single hole matters"
+    legend_below(canvas.ax, keys + types, title=title, ncols=2)
+    canvas.ax.set_title(f"{plain(found.question)}: {found.answer:.3g}")
+    return canvas.ax

@@ -13,11 +13,12 @@ from numpy.typing import ArrayLike
 from sklearn.manifold import TSNE
 
 from .._input.arrays import as_numbers
-from .._shared.types import Floats
-from ._style import Axes, one_panel, plain, series
+from .._shared.types import Array, Floats
+from ..columns import AddedValue
+from ._style import COLOURS, Axes, ManyAxes, one_panel, panels, plain, series
 
 # %% auto #0
-__all__ = ['embed', 'draw_embedding', 'plot_tsne', 'plot_scores', 'plot_resolution']
+__all__ = ['embed', 'draw_embedding', 'plot_tsne', 'plot_scores', 'plot_added_value', 'plot_resolution']
 
 # %% ../../nbs/internals/plots/results.ipynb #2d22fd02
 def embed(features: ArrayLike, labels: ArrayLike, perplexity: float) -> Floats:
@@ -115,6 +116,37 @@ def plot_scores(results: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
             frameon=False,
         )
     return ax
+
+# %% ../../nbs/internals/plots/results.ipynb #9c8cec8e
+def plot_added_value(result: AddedValue, *, ax: ManyAxes | None = None) -> Array:
+    """Draw the scores of the columns, the diagrams and both, beside the gain, with 95% intervals.
+
+    Parameters
+    ----------
+    result : AddedValue
+        What `added_value` returned.
+    ax : array of Axes or None, default=None
+        Two axes to draw on. None makes a new figure.
+
+    Returns
+    -------
+    ndarray of Axes
+        These are the axes that were drawn on.
+    """
+    if not hasattr(result, "interval"):
+        raise ValueError(f"result must be what added_value returns, got a {type(result).__name__}.")
+    [axes] = panels(ax, 1, 2, (3.9, 2.4), width_ratios=(3, 2))
+    for k, (score, low, high) in enumerate(result.scores.to_numpy()):
+        colour = COLOURS[0] if k == 2 else "0.3"
+        axes[0].plot([low, high], [k, k], "-", [score], [k], "o", color=colour)
+    axes[0].set_yticks(range(3), result.scores.index)
+    axes[0].set(xlabel=f"{result.metric} on held-out samples", ylim=(2.5, -0.5))
+    axes[1].axvline(0, color="0.6", linewidth=0.8)
+    axes[1].plot(result.interval, [0, 0], "-", [result.gain], [0], "o", color=COLOURS[0])
+    axes[1].set(xlabel="both less the columns", yticks=[], title=f"p = {result.pvalue:.2g}")
+    for panel in axes:
+        panel.locator_params(axis="x", nbins=4)
+    return axes
 
 # %% ../../nbs/internals/plots/results.ipynb #a887a6e4
 def plot_resolution(

@@ -7,6 +7,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import tifffile
+from ase.build import bulk
 from PIL import Image
 
 
@@ -32,10 +33,13 @@ def images(folder, rng, other):
         if other:
             stack = rng.integers(4000, size=(5, 2, 16, 18)).astype("uint16")
             tifffile.imwrite(place / f"{i}.tif", stack, imagej=True, metadata={"axes": "ZCYX"})
+            Image.fromarray(np.tri(16, 18, 4 + i, dtype=bool)).save(place / f"{i}_mask.png")
         else:
             colours = rng.integers(255, size=(30 + i, 40, 3)).astype("uint8")
             Image.fromarray(colours).save(place / f"{i} $a^$.jpg")
-    return "len(images) == 10 and set(y) == {'wild type', 'mutant'}"
+    return (
+        f"len(areas) == {10 * other} and len(images) == 10 and set(y) == {{'wild type', 'mutant'}}"
+    )
 
 
 def series(folder, rng, other):
@@ -62,6 +66,15 @@ def graphs(folder, rng, other):
     return "len(graphs) == len(molecules) == 12"
 
 
+def crystals(folder, rng, other):
+    names = [f"{i}.vasp" if other else f"phase {i}.cif" for i in range(12)]
+    for i, name in enumerate(names):
+        atoms = bulk("NaCl", "rocksalt", 5 + rng.random()) if i % 2 else bulk("Mg", a=3 + i / 20)
+        atoms.write(folder / name)
+    pd.DataFrame({"file": names, "value": rng.normal(size=12)}).to_csv(folder / "properties.csv")
+    return "len(crystals) == 12 and set(map(len, crystals)) == {2}"
+
+
 def matrices(folder, rng, other):
     for i in range(10):
         correlations = pd.DataFrame(rng.normal(size=(50, 7)), columns=[*"abcdefg"]).corr()
@@ -80,4 +93,5 @@ def diagrams(folder, rng, other):
     return "len(diagrams) == 12 and set(y) == {'a', 'b'}"
 
 
-OWN_FILES = {f.__name__: f for f in (clouds, cells, images, series, graphs, matrices, diagrams)}
+KINDS = clouds, cells, images, series, graphs, crystals, matrices, diagrams
+OWN_FILES = {kind.__name__: kind for kind in KINDS}

@@ -133,7 +133,7 @@ def test_sliders_move_the_picture_and_shift_tab_explains(lab, page, screenshots)
     command(page, "notebook:run-all-cells")
 
     explorers = page.locator(".jp-OutputArea:has(.qupid-controls)")
-    expect(explorers).to_have_count(2, timeout=180_000)
+    expect(explorers).to_have_count(3, timeout=180_000)
     assert page.locator(TROUBLE).count() == 0
     for number, explorer in enumerate(explorers.all()):
         picture = explorer.locator("img")

@@ -27,7 +27,7 @@ def installed_with(name, extras=(), found=None):
     return found
 
 
-ALLOWED = installed_with("qupid-tda", ["plots"])
+ALLOWED = installed_with("qupid-tda", ["plots", "crystals"])
 ABSENT = [
     module
     for module, owners in packages_distributions().items()
@@ -73,7 +73,7 @@ def run(cells, folder):
 
 
 @pytest.mark.parametrize("page", pages.PAGES, ids=str)
-def test_it_runs_in_an_empty_folder_with_only_the_plots_extra(page, tmp_path):
+def test_it_runs_in_an_empty_folder_with_only_the_plots_and_crystals_extras(page, tmp_path):
     assert {"fastcore", "nbdev", "numba", "ripser", "jinja2"} <= set(ABSENT)
     outcome = OUTCOMES.get(page.with_suffix("").as_posix(), "True")
     run([*pages.code_cells(page), f"import numpy as np; assert {outcome}"], tmp_path)

@@ -1,0 +1,1 @@
+"""Ordinary columns beside diagrams, and what the diagrams add to them."""

@@ -1,0 +1,1 @@
+"""The diagrams and holes of an infinite crystal."""

@@ -1,0 +1,1 @@
+"""Simulated studies, in which we know what there is to find."""

@@ -1,0 +1,1 @@
+"""From a point of a diagram to the hole behind it."""

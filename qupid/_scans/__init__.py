@@ -1,0 +1,1 @@
+"""Pictures and volumes, from the files that cameras and microscopes write."""
