@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 
 from ._filtrations.base import Channels, of_parts
 from ._filtrations.curves import Times, Valleys
+from ._input.guesses import announce
 from ._input.sequences import Variables, as_variables, check_axes, check_lengths, frame_samples
 from ._persistence.cost import Cost, affordable_workers
 from ._persistence.makers import DiagramMaker, report
@@ -40,6 +41,16 @@ def _series_channels(differences: Any, scales: Any, times: bool, series: Any) ->
 
 # %% ../nbs/api/series.ipynb #78f34690
 _AUTO_SCALES, _ABSENT = (0, 1.5, 4, 10, 25), np.empty(0)
+
+
+def _check_fits(samples: list[Variables], scales: Sequence[float]) -> None:
+    """Warn if a series is too short for a scale that the user gave."""
+    lengths = ((len(series), i) for i, sample in enumerate(samples) for series in sample.values())
+    steps, i = min(lengths, default=(np.inf, 0))
+    if lost := [scale for scale in scales if not has_scale(steps, scale)]:
+        kept = ", ".join(f"{scale:g}" for scale in scales if scale not in lost) or "0"
+        reading = f"the scale {lost[0]:g} is over a sixth of its length, so it lacks those channels"
+        announce(f"sample {i}", reading, f"Set scales=[{kept}]")
 
 
 def _as_samples(
@@ -92,9 +103,10 @@ class SeriesPersistence(DiagramMaker):
         and so on up to 8.
     scales : "auto", sequence of float or None, default=None
         The widths, in steps, of Gaussians that smooth the series. A series gets those up
-        to a sixth of its length. None takes the series as it is. We recommend "auto". It
-        takes 0, 1.5, 4, 10 and 25, one more order of differences, and channels that end
-        in "_when". Those hold each valley's time and depth, and are not diagrams.
+        to a sixth of its length, and you are warned if it lacks one that you gave. None takes
+        the series as it is. We recommend "auto". It takes 0, 1.5, 4, 10 and 25, one more order
+        of differences, and channels that end in "_when". Those hold each valley's time and
+        depth, and are not diagrams.
     n_jobs : int or None, default=None
         The number of workers. None means one, unless `joblib.parallel_config` says
         otherwise, and -1 means all cores.
@@ -150,6 +162,8 @@ class SeriesPersistence(DiagramMaker):
         lone = all(None in sample for sample in samples)
         kind = OpenEnded if self.scales is not None else dict if lone else Labelled
         differences, scales, times = settings
+        if self.scales is not None and not times:
+            _check_fits(samples, scales)
         steps = sum(len(series) for sample in samples for series in sample.values())
         if steps > _MANY_STEPS:
             affordable_workers({"X": samples}, partial(_cost, settings=settings), 1)
@@ -191,6 +205,8 @@ class SeriesPersistence(DiagramMaker):
 
     def _channels(self, sample: Any) -> Channels:
         settings, [variables] = self._check_params(), self._variables([sample])
+        if not settings[2]:
+            _check_fits([variables], settings[1])
         return of_parts(variables, variables.values(), partial(_series_channels, *settings))
 
     def _check_params(self) -> tuple[list[int], list[float], bool]:

@@ -16,6 +16,16 @@ def cache(tmp_path_factory, monkeypatch):
     return folder
 
 
+@pytest.fixture(autouse=True)
+def same_draws_in_any_order(request):
+    """A module's `rng` is put back after each test, since workers share the tests out by chance."""
+    rng = getattr(request.module, "rng", None)
+    state = rng and rng.bit_generator.state
+    yield
+    if rng:
+        rng.bit_generator.state = state
+
+
 def pytest_itemcollected(item):
     if "real_data" in item.fixturenames:
         item.add_marker("data")

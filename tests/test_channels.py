@@ -26,6 +26,7 @@ from qupid import (
     SeriesPersistence,
     datasets,
     explain,
+    find_holes,
 )
 from qupid._learning.relevance import channel_weights
 from qupid._persistence.graphs import label_heat
@@ -67,6 +68,16 @@ def test_a_series_at_all_scales_in_any_batch_or_unit():
     assert_same(first, SCALES.transform([steps])[0])
     assert_same(first, tiny, 1e-13)
     assert_same(first, tenths, 0.1)
+
+
+def test_a_series_too_short_for_a_given_scale_is_announced():
+    batch = [{"a": rng.normal(size=size)} for size in (120, 60)]
+    with pytest.warns(UserWarning, match=r"sample 1: the scale 20 .*scales=\[0, 10\]"):
+        SeriesPersistence(scales=[0, 10, 20]).transform(batch)
+    long, short = SeriesPersistence(scales=[0, 10]).transform(batch)
+    assert list(long) == list(short)
+    with pytest.warns(UserWarning, match=r"sample 0: the scale 20 .*scales=\[0\]"):
+        assert find_holes(SeriesPersistence(scales=[20]), batch[1]).empty
 
 
 def test_a_longer_series_than_training_had():
@@ -299,8 +310,11 @@ def test_a_rips_point_is_found_at_its_edges():
 
 def test_no_single_hole_matters():
     clouds, y = list(rng.random((20, 80, 2))), np.arange(20) % 2
-    model = make_pipeline(RipsPersistence(), QupidClassifier(random_state=0)).fit(clouds, y)
-    ax = plot_explanation(model, rng.random((80, 2)))
+    timid = LogisticRegression(C=1e-4)  # it uses every hole a little
+    model = make_pipeline(RipsPersistence(), MultiQupid(), timid).fit(clouds, y)
+    sample = rng.random((80, 2))
+    assert 0 < explain(model, sample).effect.abs().max() < 0.05
+    ax = plot_explanation(model, sample)
     assert ax.get_legend().get_title().get_text() == "no single hole matters" and not ax.texts
     plt.close("all")
 

@@ -165,6 +165,24 @@ def test_axes_wins_over_colour(name, tmp_path):
     assert_array_equal([*one(tmp_path, axes="YXC").values()], np.moveaxis(values, 2, 0))
 
 
+def test_a_colour_that_picks_nothing_is_announced(tmp_path):
+    values = pixels(3, 8, 10, dtype="u1")
+    about = {"axes": "CYX", "mode": "composite"}
+    tifffile.imwrite(tmp_path / "composite.tif", values, imagej=True, metadata=about)
+    Image.fromarray(np.moveaxis(values, 0, 2)).save(tmp_path / "a.png")
+    tifffile.imwrite(tmp_path / "a.tif", np.moveaxis(values, 0, 2), photometric="rgb")
+    for name, axes in ("composite.tif", None), ("a.png", "YXC"), ("a.tif", "YXC"):
+        with pytest.warns(UserWarning, match=rf"{name}: .*colour='green' has no effect.*by name"):
+            assert_array_equal([*one(tmp_path / name, colour="green", axes=axes).values()], values)
+        assert_array_equal(one(tmp_path / name, axes=axes)["c1"], values[1])
+
+
+def test_a_colour_is_taken_from_each_channel_that_has_colours(tmp_path):
+    values = pixels(2, 8, 10, 3, dtype="u1")
+    tifffile.imwrite(tmp_path / "a.ome.tif", values, photometric="rgb", metadata={"axes": "CYXS"})
+    assert_array_equal([*one(tmp_path, colour="green").values()], values[..., 1])
+
+
 def test_pages_with_names(tmp_path):
     values, names = pixels(5, 8, 8), ["CD3", "CD4", "CD8", "Ki67", "DNA"]
     with tifffile.TiffWriter(tmp_path / "a.ome.tiff", ome=False) as file:

@@ -123,6 +123,7 @@ def test_the_compiled_sweeps_of_series(kind, seed, monkeypatch):
         assert sorted(sample["valleys_d0"].tolist()) == sorted(expected)
 
 
+@pytest.mark.filterwarnings("ignore::qupid.exceptions.InputWarning")  # some are too short to smooth
 @pytest.mark.parametrize("n_jobs", [1, 2])
 def test_a_batch_of_several_runs(n_jobs, both_paths):
     X = [rng.normal(size=n) for n in [20] * 9 + [70_000, 9, 30_000, 40_000, 200]]
