@@ -162,7 +162,7 @@ class SeriesPersistence(DiagramMaker):
         lone = all(None in sample for sample in samples)
         kind = OpenEnded if self.scales is not None else dict if lone else Labelled
         differences, scales, times = settings
-        if self.scales is not None and not times:
+        if not times:
             _check_fits(samples, scales)
         steps = sum(len(series) for sample in samples for series in sample.values())
         if steps > _MANY_STEPS:

@@ -16,7 +16,7 @@ import numpy as np
 
 from .finding import refuse_other_formats
 from .metadata import Steps, channel_names, declared_steps, page_names
-from .pixels import COLOURS, Doubts, page_count, pillow_values
+from .pixels import Doubts, page_count, pillow_values
 from .tiff import colours, files_of, open_tiff, series_of, tiff_values
 from .._shared.types import Array
 
@@ -124,8 +124,8 @@ class Scan(NamedTuple):
     labelled: bool = False  # True if the names are ImageJ's labels, which may be any text
 
 
-def _unused(colour: str, doubts: Doubts) -> None:
-    if colour in COLOURS[1:5]:
+def _warn_if_picked(colour: str, doubts: Doubts) -> None:
+    if colour in ("red", "green", "blue", "alpha"):
         reading = f"it is read as channels and not as colours, so colour={colour!r} has no effect"
         doubts.add((reading, "Leave colour out, and take a channel from each image by name"))
 
@@ -137,7 +137,7 @@ def read_scan(path: Path, colour: str, given: str | None, doubts: Doubts) -> Sca
             values, order = _arranged(path, values, axes, given, doubts)
             names = [f"c{k}" for k in range(len(values))] if "C" in order else None
             if names and ("S" in axes or (len(image.getbands()) == 1 and not image.palette)):
-                _unused(colour, doubts)
+                _warn_if_picked(colour, doubts)
             return Scan(list(values) if names else [values], names, {})
         found = series_of(path, image, doubts)
         values, axes = _from_tiff(path, found, colour, given, doubts)
@@ -145,7 +145,7 @@ def read_scan(path: Path, colour: str, given: str | None, doubts: Doubts) -> Sca
         names = channel_names(path, image, found, len(values)) if "C" in order else None
         palette = found[0].keyframe.photometric == 3 and not image.is_imagej
         if names and ("S" in axes or (colours(found[0]) == 1 and not palette)):
-            _unused(colour, doubts)
+            _warn_if_picked(colour, doubts)
         steps = declared_steps(image, found[0])
         if "Z" not in order or ("T" in axes and "Z" not in axes and given is None):
             steps.pop("Z", None)
